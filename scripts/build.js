@@ -2,6 +2,20 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build, transformSync } from 'esbuild';
 
+const PARTS = [
+  'boot/boot',
+  'boot/loader',
+  'boot/stack',
+  'boot/relaunch',
+  'cache/cache',
+  'cache/code-cache',
+  'modules/further-entry',
+  'files/locations',
+  'job/lock',
+  'job/settings',
+  'job/supervisor',
+];
+
 // These run before Node's version is known to be good, so an old Node must be able to parse them.
 const RUN_ON_OLD_NODE = ['boot', 'loader', 'relaunch'];
 
@@ -26,10 +40,11 @@ function squeeze(code, target) {
     .join('');
 }
 
-async function buildRuntimePart(name) {
+async function buildRuntimePart(path) {
+  const name = path.split('/')[1];
   const target = RUN_ON_OLD_NODE.includes(name) ? 'es2018' : 'node18';
   const { outputFiles } = await build({
-    entryPoints: [`src/runtime/parts/${name}.ts`],
+    entryPoints: [`src/runtime/${path}.ts`],
     target,
     bundle: true,
     platform: 'node',
@@ -44,7 +59,7 @@ for (const name of readdirSync('dist')) if (name !== 'types') rmSync(`dist/${nam
 mkdirSync('dist/runtime');
 
 await Promise.all([
-  ...readdirSync('src/runtime/parts').map((file) => buildRuntimePart(file.replace('.ts', ''))),
+  ...PARTS.map(buildRuntimePart),
   build({
     entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
     outdir: 'dist',

@@ -1,21 +1,21 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { bundle } from './bundle/bundle.js';
-import { isFile, isFolder } from './bundle/path-patterns.js';
-import { Project } from './bundle/project.js';
-import type { BesideFile, Warning } from './bundle/types.js';
-import type { Contents } from './contents.js';
+import type { Settings } from './executable/format/manifest.js';
+import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
 import { writeAtomically } from './executable/write-atomically.js';
-import { describeNode } from './node-versions.js';
+import { bundle } from './link/bundle.js';
 import type { BuildOptions } from './options/build-options.js';
 import type { ParsedOptions } from './options/declarations.js';
+import { describeNode } from './options/node-versions.js';
 import { parseOptions } from './options/parse-options.js';
-import { assertNotAnInput, outputPath } from './output-path.js';
-import { failure, PolyglotError, usageError } from './polyglot-error.js';
-import { nodeFloor, noteOnPackageEngines, shebangFlags, tiedToAbi } from './requirements.js';
-import type { Settings } from './runtime/manifest.js';
+import { failure, PolyglotError, usageError } from './options/polyglot-error.js';
+import type { Contents } from './plan/contents.js';
+import { nodeFloor, noteOnPackageEngines, shebangFlags, tiedToAbi } from './plan/requirements.js';
+import type { BesideFile, Warning } from './plan/types.js';
+import { isFile, isFolder } from './project/path-patterns.js';
+import { Project } from './project/project.js';
 
 /** What a build made. `polyglot build --json` prints the same. */
 export interface BuildResult extends Contents {

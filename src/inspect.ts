@@ -1,11 +1,11 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Contents } from './contents.js';
-import { type Executable, readExecutable } from './executable/read-executable.js';
-import { describeNode } from './node-versions.js';
-import { failure, PolyglotError, usageError } from './polyglot-error.js';
-import type { Settings } from './runtime/manifest.js';
-import { readTree, writeTree } from './runtime/tree.js';
+import type { Settings } from './executable/format/manifest.js';
+import { type Executable, readExecutable } from './executable/format/read-executable.js';
+import { readTree, writeTree } from './executable/format/tree.js';
+import { describeNode } from './options/node-versions.js';
+import { failure, PolyglotError, usageError } from './options/polyglot-error.js';
+import type { Contents } from './plan/contents.js';
 
 /** What a built file is and holds. `polyglot inspect --json` prints the same. */
 export interface Inspection extends Contents {

@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import { type BuildResult, buildTracking, formatWarning } from '../build.js';
-import { formatSize } from '../format-size.js';
+import { outputPath } from '../executable/output-path.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { declarations, longFlag } from '../options/declarations.js';
-import { buildsFor } from '../options/package-settings.js';
 import { parseOptions } from '../options/parse-options.js';
-import { outputPath } from '../output-path.js';
-import { PolyglotError, usageError } from '../polyglot-error.js';
-import { displayPath } from '../read-text.js';
+import { PolyglotError, usageError } from '../options/polyglot-error.js';
+import { formatSize } from '../project/format-size.js';
+import { displayPath } from '../project/read-text.js';
 import { last } from './literal-arguments.js';
+import { buildsFor } from './package-settings.js';
 import { paint, print, printJson, say, sayError, table, withProgress } from './terminal.js';
 
 type Flags = Record<string, unknown>;
@@ -87,7 +87,7 @@ export async function buildCommand(entry: string | undefined, flags: Flags): Pro
   const inputs = new Set([resolve('package.json')]);
   if (!flags.watch) return buildAll(given, flags, inputs);
 
-  const { nextChange } = await import('../watch.js');
+  const { nextChange } = await import('./watch.js');
   for (let isFirst = true; ; isFirst = false) {
     const startedAt = Date.now();
     await buildAll(given, flags, inputs).catch((error) => {

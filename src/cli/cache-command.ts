@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { failure } from '../polyglot-error.js';
-import { cacheRoots, pruneBuilds } from '../runtime/cache-folders.js';
-import { assertPrivate } from '../runtime/private-folder.js';
+import { failure } from '../options/polyglot-error.js';
+import { cacheRoots, pruneBuilds } from '../runtime/cache/cache-folders.js';
+import { assertPrivate } from '../runtime/cache/private-folder.js';
 import { chooseAction } from './choose-action.js';
 import { print, say } from './terminal.js';
 

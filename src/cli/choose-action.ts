@@ -1,5 +1,5 @@
-import { usageError } from '../polyglot-error.js';
-import { suggest } from '../suggest.js';
+import { usageError } from '../options/polyglot-error.js';
+import { suggest } from '../options/suggest.js';
 
 export function chooseAction<Action>(command: string, name: string, actions: Record<string, Action>): Action {
   if (Object.hasOwn(actions, name)) return actions[name] as Action;

@@ -1,8 +1,8 @@
 import { shellCommand } from '../cron/entry.js';
 import { addJob, listJobs, removeJobs } from '../cron/jobs.js';
 import { trialRun } from '../cron/trial-run.js';
-import { formatSize } from '../format-size.js';
-import { usageError } from '../polyglot-error.js';
+import { usageError } from '../options/polyglot-error.js';
+import { formatSize } from '../project/format-size.js';
 import { chooseAction } from './choose-action.js';
 import { last } from './literal-arguments.js';
 import { paint, print, say, table } from './terminal.js';

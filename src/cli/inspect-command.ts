@@ -1,6 +1,6 @@
 import { describeJob, describeVariables } from '../executable/describe.js';
-import { formatSize } from '../format-size.js';
 import { type Inspection, inspect } from '../inspect.js';
+import { formatSize } from '../project/format-size.js';
 import { last } from './literal-arguments.js';
 import { paint, print, printJson, say, table } from './terminal.js';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'cac';
-import { usageError } from '../polyglot-error.js';
-import { suggest } from '../suggest.js';
+import { usageError } from '../options/polyglot-error.js';
+import { suggest } from '../options/suggest.js';
 
 // cac turns 007 into 7, and reads a value that starts with a dash as a flag. No real argument holds a NUL, so one in
 // front of each value carries it through as text.

@@ -1,8 +1,8 @@
 import { cac } from 'cac';
-import { ownVersion } from '../assets.js';
+import { ownVersion } from '../executable/assets.js';
 import { declarations } from '../options/declarations.js';
-import { failure, usageError } from '../polyglot-error.js';
-import { suggest } from '../suggest.js';
+import { failure, usageError } from '../options/polyglot-error.js';
+import { suggest } from '../options/suggest.js';
 import { guardArguments, unguard } from './literal-arguments.js';
 import { print, sayError } from './terminal.js';
 

@@ -1,5 +1,5 @@
-import { usageError } from '../polyglot-error.js';
-import { shellQuote } from '../runtime/shell-quote.js';
+import { shellQuote } from '../executable/shell-quote.js';
+import { usageError } from '../options/polyglot-error.js';
 
 /** Debian's cron refuses more. */
 const LONGEST_COMMAND_BYTES = 998;

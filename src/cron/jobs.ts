@@ -1,7 +1,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { PolyglotError } from '../polyglot-error.js';
-import { attempt } from '../runtime/attempt.js';
+import { PolyglotError } from '../options/polyglot-error.js';
+import { attempt } from '../project/attempt.js';
 import { entryOf, isBusybox, readTable, toTableLine, writeTable } from './crontab.js';
 import { type CronEntry, formatEntry } from './entry.js';
 import { parseSchedule } from './schedule.js';

@@ -1,5 +1,5 @@
 import { Cron } from 'croner';
-import { usageError } from '../polyglot-error.js';
+import { usageError } from '../options/polyglot-error.js';
 
 const FIELDS = [
   { name: 'minute', least: 0, most: 59, names: [] },

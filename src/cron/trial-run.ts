@@ -3,9 +3,9 @@ import { once } from 'node:events';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { constants, homedir, tmpdir, userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
-import { failure } from '../polyglot-error.js';
-import { attempt } from '../runtime/attempt.js';
-import { shellQuote } from '../runtime/shell-quote.js';
+import { shellQuote } from '../executable/shell-quote.js';
+import { failure } from '../options/polyglot-error.js';
+import { attempt } from '../project/attempt.js';
 import { assertRunnable } from './jobs.js';
 
 export interface Trial {

@@ -1,8 +1,8 @@
 import { dirname, join, relative } from 'node:path';
-import { readRuntimePart } from '../assets.js';
-import type { Program } from '../bundle/types.js';
-import { builtEntryPath } from '../runtime/tree-names.js';
-import type { TreeItem } from './pack-tree.js';
+import type { Program } from '../plan/types.js';
+import { builtEntryPath } from '../runtime/modules/tree-names.js';
+import { readRuntimePart } from './assets.js';
+import type { TreeItem } from './format/pack-tree.js';
 
 const RUNTIME = '.polyglot/runtime.cjs';
 

@@ -1,9 +1,9 @@
-import { readTemplate } from '../assets.js';
-import { describeNode } from '../node-versions.js';
-import type { Manifest, Settings } from '../runtime/manifest.js';
-import { shellQuote } from '../runtime/shell-quote.js';
-import { needsShell } from '../runtime/start-variables.js';
+import { describeNode } from '../options/node-versions.js';
+import { readTemplate } from './assets.js';
 import { describeJob, describeVariables } from './describe.js';
+import type { Manifest, Settings } from './format/manifest.js';
+import { needsShell } from './format/start-variables.js';
+import { shellQuote } from './shell-quote.js';
 
 export const FORMAT = 1;
 

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { PolyglotError } from '../polyglot-error.js';
-import { displayPath, readText } from '../read-text.js';
+import { PolyglotError } from '../options/polyglot-error.js';
+import { displayPath, readText } from '../project/read-text.js';
 
 const NARRATION = /(?<=(?:^|[;&|({)]|\b(?:then|else|do))[ \t]*): ::(?=\s)/gm;
 

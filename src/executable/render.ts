@@ -1,13 +1,13 @@
 import { join } from 'node:path';
-import { readRuntimePart } from '../assets.js';
-import type { Bundle } from '../bundle/types.js';
-import { checksum } from '../runtime/checksum.js';
-import type { Manifest, NodeRequirement, Settings } from '../runtime/manifest.js';
-import { needsSupervisor } from '../runtime/start-variables.js';
+import type { Bundle } from '../plan/types.js';
+import { readRuntimePart } from './assets.js';
+import { checksum } from './format/checksum.js';
+import type { Manifest, NodeRequirement, Settings } from './format/manifest.js';
+import { packTree, type TreeItem } from './format/pack-tree.js';
+import { asciiIfLarge, READABLE_BYTES, type Section, textSection } from './format/sections.js';
+import { needsSupervisor } from './format/start-variables.js';
 import { furtherEntryFiles } from './further-entries.js';
 import { renderHeader } from './header.js';
-import { packTree, type TreeItem } from './pack-tree.js';
-import { asciiIfLarge, READABLE_BYTES, type Section, textSection } from './sections.js';
 
 export interface RenderOptions {
   shebang: string;

@@ -1,9 +1,9 @@
 import { closeSync, fchmodSync, mkdirSync, openSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ancestors } from '../package-json.js';
-import { failure } from '../polyglot-error.js';
-import { displayPath } from '../read-text.js';
-import { attempt } from '../runtime/attempt.js';
+import { failure } from '../options/polyglot-error.js';
+import { attempt } from '../project/attempt.js';
+import { ancestors } from '../project/package-json.js';
+import { displayPath } from '../project/read-text.js';
 
 /**
  * Writes beside `path` and renames in, so that a failure keeps the old file and a running copy keeps its own. It is

@@ -1,6 +1,6 @@
-import { usageError } from '../polyglot-error.js';
-import { suggest } from '../suggest.js';
 import { OPTIONS, type OptionName, type ParsedOptions } from './declarations.js';
+import { usageError } from './polyglot-error.js';
+import { suggest } from './suggest.js';
 
 /** Checks options from any source. `spell` writes an option's name as that source does. */
 export function parseOptions(given: unknown, spell: (name: OptionName) => string): ParsedOptions {

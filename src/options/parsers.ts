@@ -1,5 +1,5 @@
-import { OLDEST_NODE } from '../node-versions.js';
-import type { NodeRequirement } from '../runtime/manifest.js';
+import type { NodeRequirement } from '../executable/format/manifest.js';
+import { OLDEST_NODE } from './node-versions.js';
 
 /** Checks a value and gives it in its working form, or calls `reject` with what was expected. */
 export type Parser<Value> = (value: unknown, reject: (expected: string) => never) => Value;

@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { join, relative, resolve } from 'node:path';
+import type { BuildOptions } from '../options/build-options.js';
+import { declarations } from '../options/declarations.js';
+import { parseOptions } from '../options/parse-options.js';
+import { usageError } from '../options/polyglot-error.js';
+import { ancestors, readPackageJson } from '../project/package-json.js';
+import { displayPath, readText } from '../project/read-text.js';
+
+type Given = Partial<BuildOptions>;
+
+function fromFolder(folder: string, tool: unknown, where: string): Given {
+  const parsed = parseOptions(tool, (name) => `"${name}" in ${where}`);
+  const settings: Record<string, unknown> = { ...(tool as Given) };
+  // 750 in JSON is decimal, which nobody means.
+  if (typeof settings.mode === 'number') throw usageError(`"mode" in ${where} takes a string, such as "0750".`);
+  for (const [name, { isPath }] of declarations) {
+    if (isPath && parsed[name]) settings[name] = displayPath(resolve(folder, `${parsed[name]}`));
+  }
+  const isHere = folder === process.cwd();
+  const isPackage = (pattern: string): boolean => !/^[./]|\*/.test(pattern) && !existsSync(join(folder, pattern));
+  const rebase = (pattern: string): string =>
+    isHere || isPackage(pattern) ? pattern : relative('.', resolve(folder, pattern));
+  return { ...settings, include: parsed.include?.map(rebase), exclude: parsed.exclude?.map(rebase) };
+}
+
+/** Flags win. Those that set names do so name by name, and the rest replace the setting. */
+function merge(settings: Given, flags: Given): Given {
+  const [stored, typed] = [settings, flags].map((given) => parseOptions(given, String));
+  const byName = (['env', 'define', 'requireEnv'] as const).map((name) => [
+    name,
+    { ...stored?.[name], ...typed?.[name] },
+  ]);
+  return { ...settings, ...flags, ...Object.fromEntries(byName) };
+}
+
+/** The builds that a command asks for: its flags over the "polyglot" settings of the nearest package.json. */
+export function buildsFor(flags: Given): BuildOptions[] {
+  const folder = [...ancestors(process.cwd())].find((candidate) => existsSync(join(candidate, 'package.json'))) ?? '.';
+  const json = readPackageJson(folder);
+  const stored = json?.polyglot ?? [];
+  // Settings end up in the output, so a code page that other keys get away with is refused here.
+  if (json?.polyglot) readText(join(folder, 'package.json'));
+  const where = `"polyglot" of ${displayPath(join(folder, 'package.json'))}`;
+  const tools = [stored].flat().map((tool) => fromFolder(folder, tool, where));
+  // Settings that name another entry are another tool's, and would overwrite its output.
+  const chosen = flags.entry
+    ? tools.filter(({ entry }) => !entry || resolve(entry) === resolve(`${flags.entry}`))
+    : tools;
+  const builds = (chosen.length > 0 ? chosen : [{}]).map((settings) => merge(settings, flags));
+  if (builds.some(({ entry }) => !entry)) {
+    throw usageError('no entry. Run `polyglot build app.ts`, or set "entry" under "polyglot" in package.json.');
+  }
+  return builds as BuildOptions[];
+}

@@ -1,0 +1,72 @@
+import { readFileSync, statSync } from 'node:fs';
+import { failure } from '../../options/polyglot-error.js';
+import { displayPath } from '../../project/read-text.js';
+import type { TreeEntry } from './manifest.js';
+import { packedSection, type Section, textSection } from './sections.js';
+import { assertContained } from './tree.js';
+
+/** Bounds the memory that unpacking needs, and lets sections be compressed side by side. */
+const CHUNK_BYTES = 8 * 1024 * 1024;
+const CHUNKS_AT_ONCE = 3;
+const LARGE_BYTES = 500_000;
+
+export type TreeItem =
+  | { path: string; type: 'file' | 'program'; source: string | Buffer }
+  | { path: string; type: 'link'; target: string }
+  | { path: string; type: 'folder' };
+
+function contentsOf(source: string | Buffer): Buffer {
+  if (typeof source !== 'string') return source;
+  try {
+    return readFileSync(source);
+  } catch (error) {
+    throw failure(`read ${displayPath(source)}`, error);
+  }
+}
+
+/** Packages often hold a large binary twice. Large files of equal size go side by side, where a copy is noticed. */
+function withCopiesTogether(items: TreeItem[]): TreeItem[] {
+  const groups = new Map<number | TreeItem, TreeItem[]>();
+  for (const item of items) {
+    const size = 'source' in item && typeof item.source === 'string' ? statSync(item.source).size : 0;
+    const key = size > LARGE_BYTES ? size : item;
+    groups.set(key, [...(groups.get(key) ?? []), item]);
+  }
+  return [...groups.values()].flat();
+}
+
+/** Gives the `files` section and the `data-N` sections for a tree. */
+export async function packTree(items: TreeItem[]): Promise<Section[]> {
+  const entries: TreeEntry[] = [];
+  const chunks: Promise<Section>[] = [];
+  let waiting: Buffer[] = [];
+  let room = CHUNK_BYTES;
+  async function flush(): Promise<void> {
+    chunks.push(packedSection(`data-${chunks.length}`, Buffer.concat(waiting)));
+    waiting = [];
+    room = CHUNK_BYTES;
+    await chunks.at(-CHUNKS_AT_ONCE);
+  }
+
+  let previous: Buffer | undefined;
+  for (const item of withCopiesTogether(items)) {
+    if (item.type === 'link') entries.push([item.path, item.type, item.target]);
+    else if (item.type === 'folder') entries.push([item.path, item.type]);
+    else {
+      let contents = contentsOf(item.source);
+      const isCopy = contents.length > 0 && entries.at(-1)?.[2] === contents.length && previous?.equals(contents);
+      entries.push(isCopy ? [item.path, item.type, contents.length, true] : [item.path, item.type, contents.length]);
+      previous = contents;
+      while (!isCopy && contents.length > 0) {
+        const piece = contents.subarray(0, room);
+        waiting.push(piece);
+        room -= piece.length;
+        contents = contents.subarray(piece.length);
+        if (room === 0) await flush();
+      }
+    }
+  }
+  if (waiting.length > 0) await flush();
+  assertContained(entries);
+  return Promise.all([textSection('files', JSON.stringify(entries)), ...chunks]);
+}

@@ -1,0 +1,99 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { attempt } from './attempt.js';
+import { ancestors, type PackageJson, readPackageJson } from './package-json.js';
+import { isFolder, isWithin } from './path-patterns.js';
+
+export interface Package {
+  /** A real path. */
+  folder: string;
+  name: string;
+  json: PackageJson;
+  /** It lies outside any node_modules, as a workspace does, so it may hold secrets. */
+  isLinked: boolean;
+}
+
+/** A package as Node finds it: `link` is its place in some node_modules, which may be a symbolic link. */
+export interface FoundPackage {
+  package: Package;
+  link: string;
+}
+
+const INSTALLED = /^.*\/node_modules\/(@[^/]+\/)?[^/]+(?=\/)/;
+
+export const packageNameOf = (specifier: string): string =>
+  specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
+
+/** The user's project and the packages around it. Remembers what it reads, so it serves one build. */
+export class Project {
+  /** The nearest folder above the entry with a package.json. For an installed entry, the one that installed it. */
+  readonly folder: string;
+  private readonly manifests = new Map<string, PackageJson | undefined>();
+  private readonly packages = new Map<string, Package>();
+
+  constructor(readonly entry: string) {
+    const installedAt = entry.indexOf('/node_modules/');
+    this.folder =
+      installedAt >= 0 ? entry.slice(0, installedAt) || '/' : (this.nearestManifest(entry) ?? dirname(entry));
+  }
+
+  pathOf(file: string): string {
+    return relative(this.folder, file);
+  }
+
+  fileAt(path: string): string {
+    return resolve(this.folder, path);
+  }
+
+  manifestIn(folder: string): PackageJson | undefined {
+    if (!this.manifests.has(folder)) {
+      const read = () => readPackageJson(folder);
+      // Packages ship broken ones as test data.
+      this.manifests.set(folder, folder.includes('/node_modules/') ? attempt(read) : read());
+    }
+    return this.manifests.get(folder);
+  }
+
+  /** The folder of the nearest package.json above `file` that passes the test. */
+  nearestManifest(file: string, isWanted: (json: PackageJson) => unknown = Boolean): string | undefined {
+    for (const folder of ancestors(dirname(file))) {
+      if (basename(folder) === 'node_modules') return;
+      const json = this.manifestIn(folder);
+      if (json && isWanted(json)) return folder;
+    }
+  }
+
+  nearestJson(file: string, isWanted?: (json: PackageJson) => unknown): PackageJson {
+    const folder = this.nearestManifest(file, isWanted);
+    return (folder && this.manifestIn(folder)) || {};
+  }
+
+  /** The package that a file belongs to, or nothing if it is the user's own. */
+  packageOf(file: string): Package | undefined {
+    const installed = INSTALLED.exec(file)?.[0];
+    if (installed) return this.packageAt(installed);
+    const folder = this.nearestManifest(file, (json) => json.name);
+    if (!folder || isWithin(this.entry, folder)) return;
+    const linked = this.packageAt(folder);
+    return !isWithin(folder, this.folder) || this.find(linked.name, this.folder)?.package === linked
+      ? linked
+      : undefined;
+  }
+
+  /** Finds the package that a bare specifier names, as Node would from `from`. */
+  find(specifier: string, from: string): FoundPackage | undefined {
+    if (!/^(@[\w.-]+\/)?\w[\w.-]*(\/|$)/.test(specifier)) return;
+    for (const folder of ancestors(from)) {
+      const link = join(folder, 'node_modules', packageNameOf(specifier));
+      if (existsSync(link) && isFolder(link)) return { package: this.packageAt(realpathSync.native(link)), link };
+    }
+  }
+
+  private packageAt(folder: string): Package {
+    const json = this.manifestIn(folder) ?? {};
+    const isLinked = !folder.includes('/node_modules/');
+    const known = this.packages.get(folder) ?? { folder, json, isLinked, name: `${json.name ?? basename(folder)}` };
+    this.packages.set(folder, known);
+    return known;
+  }
+}

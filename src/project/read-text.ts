@@ -1,0 +1,36 @@
+import { readFileSync } from 'node:fs';
+import { relative } from 'node:path';
+import { failure, PolyglotError } from '../options/polyglot-error.js';
+
+export const displayPath = (path: string): string => relative(process.cwd(), path) || '.';
+
+function utf16Encoding(bytes: Buffer): string | undefined {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
+  // Without a mark: no source has a NUL among its first characters.
+  if (bytes[1] === 0 && bytes[3] === 0) return 'utf-16le';
+  return bytes[0] === 0 && bytes[2] === 0 ? 'utf-16be' : undefined;
+}
+
+/**
+ * Reads a text file as it was meant: any byte-order mark is dropped, line ends become LF and UTF-16 is decoded. A code
+ * page cannot be told from another, so it is refused, unless `lenient` asks for what Node would make of it.
+ */
+export function readText(path: string, lenient = false): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw failure(`read ${displayPath(path)}`, error);
+  }
+  const utf16 = utf16Encoding(bytes);
+  const text = utf16 ? new TextDecoder(utf16).decode(bytes) : bytes.toString().replace(/^\uFEFF/, '');
+  if (!lenient && !utf16 && text.includes('\uFFFD') && !Buffer.from(bytes.toString()).equals(bytes)) {
+    const lines = text.slice(0, text.indexOf('\uFFFD')).split('\n');
+    const position = { file: displayPath(path), line: lines.length, column: `${lines.at(-1)}`.length + 1 };
+    throw new PolyglotError('this file is not UTF-8; it looks like Latin-1 or Windows-1252. Save it as UTF-8.', {
+      position,
+    });
+  }
+  return text.includes('\r') ? text.replaceAll(text.includes('\n') ? '\r\n' : '\r', '\n') : text;
+}

@@ -1,0 +1,53 @@
+import type { ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { closeSync } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { attempt } from '../../project/attempt.js';
+import { openOutputPipes } from './output-pipes.js';
+import type { RunLog } from './run-log.js';
+import { createSpool } from './spool.js';
+import { writeAll } from './write-all.js';
+
+/** How long to wait for output from a process that left the session but kept the pipe. */
+const DRAIN_MS = 500;
+
+export const print = (stream: number, bytes: Buffer): void => attempt(() => writeAll(stream, bytes));
+
+/** Takes a supervised program's output to the log, and on to our own streams or, if `isQuiet`, to a spool. */
+export function createJobOutput(log: RunLog | undefined, isQuiet: boolean) {
+  const spool = isQuiet ? createSpool(print) : undefined;
+  const isTaken = !!(log || spool);
+  const pipes = isTaken ? openOutputPipes() : undefined;
+  let readers: Readable[] = [];
+  let closed: Promise<unknown> = Promise.resolve();
+
+  function take(reader: Readable, stream: number): void {
+    reader.on('data', (bytes) => {
+      log?.write(bytes);
+      spool?.hold(stream, bytes);
+    });
+    // Not written synchronously, or a stalled reader would hold up the timeout. One that leaves does not end the job.
+    if (!spool) reader.pipe(stream === 1 ? process.stdout : process.stderr).on('error', () => reader.resume());
+  }
+
+  return {
+    stdio: pipes?.map((pipe) => pipe.writer) ?? Array(2).fill(isTaken ? 'pipe' : 'inherit'),
+    readFrom(child: ChildProcess): void {
+      for (const { writer } of pipes ?? []) closeSync(writer);
+      readers = pipes?.map((pipe) => pipe.reader) ?? ([child.stdout, child.stderr].filter(Boolean) as Readable[]);
+      for (const [at, reader] of readers.entries()) take(reader, at + 1);
+      closed = Promise.all(readers.map((reader) => once(reader, 'close')));
+    },
+    /** Waits for the last output. Unless `isPatient`, it does not wait for a slow reader to take it. */
+    async drain(isPatient: boolean): Promise<void> {
+      const isHeldUp = (): boolean => readers.some((reader) => !reader.destroyed && reader.isPaused());
+      do await Promise.race([closed, sleep(DRAIN_MS)]);
+      while (isPatient && isHeldUp());
+      if (!isPatient || spool || !log) return;
+      for (const stream of [process.stdout, process.stderr]) await new Promise((flushed) => stream.write('', flushed));
+    },
+    /** Shows what was held back. */
+    replay: (): void => spool?.replay(),
+  };
+}

@@ -1,0 +1,86 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { basename, dirname, resolve } from 'node:path';
+import type { Settings } from '../../executable/format/manifest.js';
+import type { Host } from '../boot/host.js';
+import { exitLike, shellLaunch } from '../boot/shell-launch.js';
+import { createJobOutput, print } from './job-output.js';
+import { endFamily, signalAll } from './process-tree.js';
+import { type RunLog, startRunLog } from './run-log.js';
+
+const GRACE_MS = 3000;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+const notice = (host: Host, message: string): Buffer => Buffer.from(`${basename(host.file)}: ${message}\n`);
+
+function openLog(host: Host): RunLog | undefined {
+  const path = host.manifest.settings?.log;
+  const warn = (message: string): void => print(2, notice(host, message));
+  return path ? startRunLog(resolve(dirname(host.file), path), basename(host.file), warn) : undefined;
+}
+
+export function logSkippedRun(host: Host, status: number, message: string): void {
+  const log = openLog(host);
+  log?.write(notice(host, message));
+  log?.end(`skipped, exit ${status}`);
+}
+
+/** Runs in the program's process. Node queues writes to a full pipe in memory, and drops them at `process.exit()`. */
+export function runSupervised(host: Host, run: () => void): void {
+  const { quietSuccess, log } = host.manifest.settings as Settings;
+  for (const stream of quietSuccess || log ? [process.stdout, process.stderr] : []) {
+    (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
+  }
+  run();
+}
+
+/** The program has a session of its own, so what a terminal would send to all of it is passed to its whole group. */
+function forwardSignals(pid: number): void {
+  const forward = (signal: NodeJS.Signals, target: number) => process.on(signal, () => signalAll([target], signal));
+  for (const signal of ['SIGTERM', 'SIGHUP', 'SIGUSR1', 'SIGUSR2'] as const) forward(signal, pid);
+  for (const signal of ['SIGINT', 'SIGQUIT', 'SIGWINCH', 'SIGCONT'] as const) forward(signal, -pid);
+  process.on('SIGTSTP', () => signalAll([-pid, process.pid], 'SIGSTOP'));
+}
+
+/** Starts a shell that kills the program's group if this process dies, since kill -9 runs no handler. */
+function startWatchdog(pid: number): ChildProcess {
+  const script = `read -r _ || kill -s KILL -- -${pid} || kill -KILL -${pid}`;
+  return spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], detached: true, cwd: '/' });
+}
+
+function after(delayMs: number, action: () => void): void {
+  if (delayMs <= LONGEST_TIMER_MS) setTimeout(action, delayMs);
+  else setTimeout(() => after(delayMs - LONGEST_TIMER_MS, action), LONGEST_TIMER_MS);
+}
+
+/** Runs the program as a child, to time it and to take its output, and ends as it did. */
+export async function supervise(host: Host): Promise<void> {
+  const { timeoutMs, quietSuccess } = host.manifest.settings as Settings;
+  const log = openLog(host);
+  const output = createJobOutput(log, !!quietSuccess);
+  const [args, env] = shellLaunch(process.execPath, 'supervised');
+  host.say('starting the program under a supervisor');
+  const child = spawn('/bin/sh', args, { env, stdio: ['inherit', ...output.stdio], detached: true });
+  const pid = child.pid ?? host.die(71, 'cannot start /bin/sh. Check the limits on processes and memory.');
+  forwardSignals(pid);
+  const watchdog = startWatchdog(pid);
+  output.readFrom(child);
+
+  let timedOut: Promise<void> | undefined;
+  if (timeoutMs) after(timeoutMs, () => (timedOut = endFamily(pid, GRACE_MS)));
+  const [status, signal] = await once(child, 'exit');
+  const isLate = !!timedOut;
+  await (timedOut ?? endFamily(pid, GRACE_MS));
+  watchdog.kill('SIGKILL');
+  await once(watchdog, 'exit');
+  // From here there is no program to pass them to, and a stalled reader must not make this process unstoppable.
+  for (const name of ['SIGTERM', 'SIGHUP', 'SIGINT']) process.removeAllListeners(name);
+  await output.drain(!isLate);
+
+  const lateness = notice(host, `timed out after ${Number(timeoutMs) / 1000}s and was stopped`);
+  if (isLate) log?.write(lateness);
+  log?.end(isLate ? 'timed out, exit 124' : signal ? `killed by ${signal}` : `exit ${status}`);
+  if (isLate || status !== 0) output.replay();
+  if (isLate) print(2, lateness);
+  exitLike(isLate ? 124 : status, isLate ? null : signal);
+}
