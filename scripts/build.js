@@ -2,22 +2,16 @@
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build, transformSync } from 'esbuild';
 
-const PARTS = [
-  'boot/boot',
-  'boot/loader',
-  'boot/stack',
-  'boot/relaunch',
-  'cache/cache',
-  'cache/code-cache',
-  'modules/further-entry',
-  'files/locations',
-  'job/lock',
-  'job/settings',
-  'job/supervisor',
-];
+const PARTS = {
+  boot: ['boot', 'loader', 'body', 'eval-start', 'stack', 'relaunch'],
+  cache: ['cache', 'unpack', 'code-cache'],
+  modules: ['places', 'offspring'],
+  files: ['guard'],
+  job: ['settings', 'lock', 'supervisor'],
+};
 
 // These run before Node's version is known to be good, so an old Node must be able to parse them.
-const RUN_ON_OLD_NODE = ['boot', 'loader', 'relaunch'];
+const RUN_ON_OLD_NODE = ['boot', 'loader', 'body', 'eval-start', 'relaunch'];
 
 /** Turns esbuild's module into a function body that takes `require`, without the helpers of its CommonJS format. */
 function asFunctionBody(code) {
@@ -26,12 +20,14 @@ function asFunctionBody(code) {
       /^import (\{[^}]*\}) from "node:([\w/]+)";$/gm,
       (_, names, id) => `var ${names.replaceAll(' as ', ': ')} = require("${id}");`,
     )
+    .replaceAll('givenRequire', 'require')
     .replace(/^export \{/m, 'return {');
 }
 
 /** Every output pays for the runtime, so it is shortened. Each function keeps its name and starts a line. */
 function squeeze(code, target) {
-  const options = { target, minify: true, lineLimit: 120 };
+  // In a template literal a line could begin as a section's title does.
+  const options = { target, minify: true, lineLimit: 120, supported: { 'template-literal': false } };
   return code
     .split(/^(?=(?:async )?function|return \{)/m)
     .map((piece) =>
@@ -40,16 +36,18 @@ function squeeze(code, target) {
     .join('');
 }
 
-async function buildRuntimePart(path) {
-  const name = path.split('/')[1];
+async function buildRuntimePart(folder, name) {
   const target = RUN_ON_OLD_NODE.includes(name) ? 'es2018' : 'node18';
   const { outputFiles } = await build({
-    entryPoints: [`src/runtime/${path}.ts`],
+    entryPoints: [`src/runtime/${folder}/${name}.ts`],
     target,
     bundle: true,
     platform: 'node',
     format: 'esm',
     write: false,
+    // Each part is run with a real `require`, and by Node, which has `import()` since 12.
+    define: { require: 'givenRequire' },
+    supported: { 'dynamic-import': true },
   });
   writeFileSync(`dist/runtime/${name}.txt`, squeeze(asFunctionBody(outputFiles[0].text), target));
 }
@@ -59,7 +57,14 @@ for (const name of readdirSync('dist')) if (name !== 'types') rmSync(`dist/${nam
 mkdirSync('dist/runtime');
 
 await Promise.all([
-  ...PARTS.map(buildRuntimePart),
+  ...Object.entries(PARTS).flatMap(([folder, names]) => names.map((name) => buildRuntimePart(folder, name))),
+  build({
+    entryPoints: ['src/check/probe.ts'],
+    outfile: 'dist/probe.cjs',
+    bundle: true,
+    platform: 'node',
+    target: 'node18',
+  }),
   build({
     entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },
     outdir: 'dist',

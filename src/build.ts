@@ -1,21 +1,26 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
 import type { Settings } from './executable/format/manifest.js';
 import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
 import { writeAtomically } from './executable/write-atomically.js';
-import { bundle } from './link/bundle.js';
+import { type Bundle, link } from './link/link.js';
+import { UnlinkablePackages } from './link/link-program.js';
 import type { BuildOptions } from './options/build-options.js';
 import type { ParsedOptions } from './options/declarations.js';
 import { describeNode } from './options/node-versions.js';
 import { parseOptions } from './options/parse-options.js';
-import { failure, PolyglotError, usageError } from './options/polyglot-error.js';
+import { failure, PolyglotError, usageError, type Warning, withPosition } from './options/polyglot-error.js';
 import type { Contents } from './plan/contents.js';
-import { nodeFloor, noteOnPackageEngines, shebangFlags, tiedToAbi } from './plan/requirements.js';
-import type { BesideFile, Warning } from './plan/types.js';
-import { isFile, isFolder } from './project/path-patterns.js';
+import type { PlanOptions } from './plan/context.js';
+import { makePlan, type Plan } from './plan/plan.js';
+import { nodeFloor } from './plan/requirements.js';
+import { isFile, isFolder } from './project/files.js';
+import { readNodeFlags } from './project/node-flags.js';
 import { Project } from './project/project.js';
+import { openCache } from './runtime/cache/cache-folders.js';
 
 /** What a build made. `polyglot build --json` prints the same. */
 export interface BuildResult extends Contents {
@@ -26,17 +31,14 @@ export interface BuildResult extends Contents {
   durationMs: number;
   /** The Node that it needs, in words. */
   node: string;
-  /** `linux-x64`, say, if native code ties the file to one platform. */
+  /** `linux-x64`, say, if native code ties the file to a platform. Several are joined by commas. */
   platform?: string;
-  /** Paths that the code names, and that were left to be found beside the executable. */
-  beside: BesideFile[];
+  /** The Nodes that it carries. */
+  nodes: CarriedNodeSummary[];
   warnings: Warning[];
   /** Advice that `failOnWarn` does not count. */
   notes: string[];
 }
-
-export const formatWarning = ({ message, position }: Warning): string =>
-  `${position ? `${position.file}:${position.line}:${position.column}: ` : ''}${message}`;
 
 function existingFile(path: string, role: string): string {
   if (isFile(path)) return realpathSync.native(path);
@@ -45,9 +47,8 @@ function existingFile(path: string, role: string): string {
   );
 }
 
-function settingsOf(options: ParsedOptions, flagsFromShebang: string[]): Settings | undefined {
+function settingsOf(options: ParsedOptions, nodeFlags: string[]): Settings | undefined {
   const { env, requireEnv, dotenv, chdir, lock, timeout: timeoutMs, quietSuccess, log } = options;
-  const nodeFlags = [...flagsFromShebang, ...(options.nodeFlag ?? [])];
   const all = {
     env,
     requireEnv,
@@ -66,6 +67,17 @@ function settingsOf(options: ParsedOptions, flagsFromShebang: string[]): Setting
   return set.length > 0 ? Object.fromEntries(set) : undefined;
 }
 
+/** A package that esbuild fails on is planned again as real files. */
+async function planAndLink(project: Project, options: PlanOptions, inputs: Set<string>): Promise<[Plan, Bundle]> {
+  const plan = await makePlan(project, options, inputs);
+  try {
+    return [plan, await link(plan)];
+  } catch (error) {
+    if (!(error instanceof UnlinkablePackages)) throw error;
+    return planAndLink(project, { ...options, unlinkable: new Map([...options.unlinkable, ...error.reasons]) }, inputs);
+  }
+}
+
 async function buildParsed(options: ParsedOptions, inputs: Set<string>): Promise<BuildResult> {
   const startedAt = performance.now();
   if (!options.entry) throw usageError('option "entry" is missing. Name the main file of the program.');
@@ -80,34 +92,39 @@ async function buildParsed(options: ParsedOptions, inputs: Set<string>): Promise
   const prelude = options.prelude && readPrelude(existingFile(options.prelude, 'prelude'));
   const floor =
     options.target ?? (await nodeFloor(project.nearestJson(entry, (json) => json.name || json.engines).engines?.node));
+  const nodeFlags = readNodeFlags(entry, options.nodeFlag);
 
-  const bundled = await bundle(
+  const [plan, bundle] = await planAndLink(
     project,
-    { ...options, output, node: floor, sourcemap: options.sourcemap ?? true },
+    { ...options, output, node: floor, nodeFlags, openCache, unlinkable: new Map() },
     inputs,
   );
+  const { node, nodes, platforms, warnings } = plan;
   assertNotAnInput(output, inputs);
-  const shebang = shebangFlags(entry);
-  const warnings = [...shebang.warnings, ...bundled.warnings];
   if (options.failOnWarn && warnings.length > 0) {
     throw new PolyglotError(
-      `nothing was written, because of --fail-on-warn:\n${warnings.map(formatWarning).join('\n')}`,
+      `nothing was written, because of --fail-on-warn:\n${warnings.map(withPosition).join('\n')}`,
     );
   }
-  const node = tiedToAbi(floor, bundled.abi);
-  const settings = settingsOf(options, shebang.flags);
-  const pieces = await renderExecutable(bundled, { shebang: options.shebang ?? '/bin/sh', node, settings, prelude });
+  const settings = settingsOf(options, plan.nodeFlags);
+  const pieces = await renderExecutable(bundle, {
+    shebang: options.shebang ?? '/bin/sh',
+    node,
+    nodes,
+    platforms,
+    settings,
+    prelude,
+  });
   writeAtomically(output, pieces, options.mode);
   return {
     output,
     size: pieces.reduce((sum, piece) => sum + piece.length, 0),
     durationMs: Math.round(performance.now() - startedAt),
     node: describeNode(node),
-    platform: bundled.platform,
-    ...bundled.contents,
-    beside: bundled.beside,
+    ...describeMachines(plan),
+    ...bundle.contents,
     warnings,
-    notes: await noteOnPackageEngines(node, bundled.contents.packages),
+    notes: bundle.notes,
   };
 }
 

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
 import type { Settings } from './executable/format/manifest.js';
 import { type Executable, readExecutable } from './executable/format/read-executable.js';
 import { readTree, writeTree } from './executable/format/tree.js';
@@ -17,8 +18,12 @@ export interface Inspection extends Contents {
   size: number;
   /** The Node that it needs, in words. */
   node: string;
-  /** `linux-x64`, say, if native code ties the file to one platform. */
+  /** `linux-x64`, say, if native code ties the file to a platform. Several are joined by commas. */
   platform?: string;
+  /** The Nodes that it carries. */
+  nodes: CarriedNodeSummary[];
+  /** The folder that stands for the project's, if `--data-dir` named one. */
+  dataDir?: string;
   /** Its variables and job options. */
   settings: Settings;
   /** The licence texts of its packages. */
@@ -35,12 +40,13 @@ function extractTo(executable: Executable, folder: string): void {
     throw new PolyglotError(`${folder} is not empty. Name a new folder.`);
   const { manifest, section } = executable;
   mkdirSync(join(folder, 'runtime'), { recursive: true });
-  if (manifest.sections.includes('files')) writeTree(executable, readTree(executable), join(folder, 'files'));
+  if (manifest.trees) writeTree(executable, readTree(executable), join(folder, 'files'));
   writeFileSync(join(folder, 'manifest.json'), `${JSON.stringify(manifest, null, 2)}\n`);
   writeFileSync(join(folder, 'header.txt'), executable.header);
   const names: Record<string, string> = {
     program: 'program.js',
     maps: 'maps.json',
+    layout: 'layout.json',
     contents: 'contents.json',
     licenses: 'licenses.txt',
   };
@@ -55,13 +61,23 @@ export async function inspect(file: string, options: InspectOptions = {}): Promi
   try {
     const executable = readExecutable(file);
     const { manifest, format, size, section } = executable;
-    const { name, version, node, platform, settings = {}, sections } = manifest;
-    const contents: Contents = sections.includes('contents')
-      ? JSON.parse(`${section('contents')}`)
-      : { files: [], packages: [] };
+    const { name, version, node, settings = {}, sections } = manifest;
+    const stored = sections.includes('contents') ? JSON.parse(`${section('contents')}`) : {};
+    const contents: Contents = { files: [], packages: [], beside: [], ...stored };
     if (options.extract) extractTo(executable, options.extract);
     const licenses = sections.includes('licenses') ? `${section('licenses')}` : '';
-    return { name, version, format, size, node: describeNode(node), platform, settings, ...contents, licenses };
+    return {
+      name,
+      version,
+      format,
+      size,
+      node: describeNode(node),
+      ...describeMachines(manifest),
+      dataDir: manifest.start?.dataDir,
+      settings,
+      ...contents,
+      licenses,
+    };
   } catch (error) {
     throw failure(options?.extract ? `extract ${file} to ${options.extract}` : `inspect ${file}`, error);
   }

@@ -1,19 +1,17 @@
 import { resolve } from 'node:path';
-import { type BuildResult, buildTracking, formatWarning } from '../build.js';
+import { type BuildResult, buildTracking } from '../build.js';
 import { outputPath } from '../executable/output-path.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { declarations, longFlag } from '../options/declarations.js';
 import { parseOptions } from '../options/parse-options.js';
 import { PolyglotError, usageError } from '../options/polyglot-error.js';
-import { formatSize } from '../project/format-size.js';
 import { displayPath } from '../project/read-text.js';
+import { saySummary, sayWarnings } from './build-summary.js';
 import { last } from './literal-arguments.js';
 import { buildsFor } from './package-settings.js';
-import { paint, print, printJson, say, sayError, table, withProgress } from './terminal.js';
+import { paint, print, printJson, say, sayError, withProgress } from './terminal.js';
 
 type Flags = Record<string, unknown>;
-
-const MOST_ROWS = 20;
 
 function optionsFrom(entry: string | undefined, flags: Flags): Partial<BuildOptions> {
   const given: Flags = { ...flags, entry };
@@ -23,35 +21,6 @@ function optionsFrom(entry: string | undefined, flags: Flags): Partial<BuildOpti
   );
   parseOptions(options, (name) => (name === 'entry' ? 'the entry' : longFlag(name)));
   return options;
-}
-
-function sayList(title: string, rows: string[][], rightAligned: number[] = []): void {
-  if (rows.length === 0) return;
-  const more = rows.length > MOST_ROWS ? [`  and ${rows.length - MOST_ROWS} more; --json lists them all`] : [];
-  say([title, ...table(rows.slice(0, MOST_ROWS), rightAligned), ...more].join('\n'));
-}
-
-function report({ output, size, durationMs, node, platform, files, packages, beside }: BuildResult): void {
-  const withFiles = packages.filter(({ reason }) => reason).sort((a, b) => b.size - a.size);
-  sayList(
-    'Embedded files:',
-    files.map((file) => [file.path, formatSize(file.size)]),
-    [1],
-  );
-  sayList(
-    'Embedded packages:',
-    withFiles.map((each) => [each.name, formatSize(each.size), `${each.reason}`]),
-    [1],
-  );
-  sayList(
-    'Not embedded, and looked for beside the executable:',
-    beside.map(({ path, reason }) => [path, reason]),
-  );
-  const shown = displayPath(output).startsWith('../') ? output : displayPath(output);
-  const tie = platform ? ` on ${platform}, because it holds native code` : '';
-  say(
-    `${paint('green', 'Built')} ${paint('bold', shown)}: ${formatSize(size)} in ${durationMs} ms. Needs ${node}${tie}.`,
-  );
 }
 
 async function buildAll(given: Partial<BuildOptions>, flags: Flags, inputs: Set<string>): Promise<void> {
@@ -68,9 +37,8 @@ async function buildAll(given: Partial<BuildOptions>, flags: Flags, inputs: Set<
       () => `Building ${options.entry}: ${inputs.size} files read,`,
       buildTracking(options, inputs),
     );
-    for (const warning of result.warnings) say(`${paint('yellow', 'warning:')} ${formatWarning(warning)}`);
-    for (const note of flags.json ? [] : result.notes) say(`${paint('cyan', 'note:')} ${note}`);
-    if (!flags.json) report(result);
+    if (flags.json) sayWarnings(result);
+    else saySummary(result, !!flags.verbose);
     results.push(result);
   }
   const data = results.length === 1 ? results[0] : results;

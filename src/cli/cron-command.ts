@@ -1,6 +1,6 @@
 import { shellCommand } from '../cron/entry.js';
 import { addJob, listJobs, removeJobs } from '../cron/jobs.js';
-import { trialRun } from '../cron/trial-run.js';
+import { absentDotenv, trialRun } from '../cron/trial-run.js';
 import { usageError } from '../options/polyglot-error.js';
 import { formatSize } from '../project/format-size.js';
 import { chooseAction } from './choose-action.js';
@@ -22,7 +22,7 @@ function localTime(date: Date): string {
 function add(file: string, flags: Flags): void {
   const schedule = last(flags.schedule);
   if (schedule === undefined) throw usageError("cron add needs a schedule, as in --schedule '45 10 * * *'.");
-  const { line, nextRuns, isReplacement } = addJob({
+  const { line, nextRuns, replaced } = addJob({
     file,
     args: flags['--'],
     schedule,
@@ -30,7 +30,8 @@ function add(file: string, flags: Flags): void {
     isDryRun: !!flags.dryRun,
   });
   if (flags.dryRun) return print(line);
-  say(`${paint('green', isReplacement ? 'Replaced' : 'Added')} ${line}`);
+  for (const old of replaced) say(`${paint('yellow', 'Replaced')} ${old}`);
+  say(`${paint('green', replaced.length > 0 ? 'With' : 'Added')} ${line}`);
   say(`Next runs: ${nextRuns.map(localTime).join(', ') || 'at each boot'}`);
 }
 
@@ -50,6 +51,8 @@ async function test(file: string, flags: Flags): Promise<void> {
   );
   const silent = status === 0 ? 'it printed nothing' : 'it printed nothing, so this failure would go unseen';
   say(`Node: ${node ?? (status === 127 ? 'none found' : 'not reported; this may not be a polyglot executable')}`);
+  const dotenv = absentDotenv(file);
+  if (dotenv) say(`Dotenv: there is no ${dotenv}, so no variable came from it`);
   say(`Exit status: ${status}`);
   say(
     outputBytes > 0

@@ -1,6 +1,7 @@
 import { describeJob, describeVariables } from '../executable/describe.js';
 import { type Inspection, inspect } from '../inspect.js';
 import { formatSize } from '../project/format-size.js';
+import { fileRows, OUTSIDE_TITLE, outsideRows } from './contents-lists.js';
 import { last } from './literal-arguments.js';
 import { paint, print, printJson, say, table } from './terminal.js';
 
@@ -20,7 +21,7 @@ function packageRows({ packages }: Inspection): string[][] {
 }
 
 function describe(inspection: Inspection): string {
-  const { name, version, format, size, node, platform, settings, files } = inspection;
+  const { name, version, format, size, node, platform, settings, nodes, dataDir } = inspection;
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? ['', paint('bold', title, 1), ...lines.map(printable)] : [];
   return [
@@ -28,18 +29,15 @@ function describe(inspection: Inspection): string {
     ...table([
       ['Format', `${format}, checksum correct`],
       ['Size', formatSize(size)],
-      ['Needs', `sh and ${node}`],
-      ['Platform', platform ?? 'any'],
+      ['Needs', nodes.length > 0 ? `sh, or for \`node tool\` ${node}` : `sh and ${node}`],
+      ...nodes.map((each) => ['Carries', `Node ${each.version} for ${each.platform}`]),
+      ['Platform', platform?.replaceAll(',', ', ') ?? 'any'],
+      ...(dataDir ? [['Data folder', dataDir]] : []),
     ]).map(printable),
     ...section('Variables', table(describeVariables(settings).map((line) => [line]))),
     ...section('Job options', table(describeJob(settings).map((line) => [line]))),
-    ...section(
-      'Embedded files',
-      table(
-        files.map((file) => [file.path, formatSize(file.size)]),
-        [1],
-      ),
-    ),
+    ...section(OUTSIDE_TITLE, table(outsideRows(inspection))),
+    ...section('Embedded files', table(fileRows(inspection), [1])),
     ...section('Packages (sizes before compression)', table(packageRows(inspection), [4, 6])),
   ].join('\n');
 }

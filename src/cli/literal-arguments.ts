@@ -1,10 +1,18 @@
 import type { Command } from 'cac';
 import { usageError } from '../options/polyglot-error.js';
 import { suggest } from '../options/suggest.js';
+import { attempt } from '../project/attempt.js';
+import { isFolder, isScript, readStart } from '../project/files.js';
+import { FOREIGN_FLAGS } from './build-help.js';
 
 // cac turns 007 into 7, and reads a value that starts with a dash as a flag. No real argument holds a NUL, so one in
 // front of each value carries it through as text.
 const GUARD = '\0';
+
+function isForOptionalValue(word: string): boolean {
+  const isEntry = isScript(word) || isFolder(word) || !!attempt(() => /^#!.*\bnode\b/.test(`${readStart(word, 80)}`));
+  return !isEntry && !word.startsWith('-');
+}
 
 /** Checks a command's flags, and guards its values and arguments. What follows `--` is left alone. */
 export function guardArguments(command: Command, args: string[]): string[] {
@@ -23,6 +31,8 @@ export function guardArguments(command: Command, args: string[]): string[] {
       continue;
     }
     const option = byFlag.get(flag);
+    if (!option && command.name === 'build' && Object.hasOwn(FOREIGN_FLAGS, flag))
+      throw usageError(`unknown flag ${flag}. polyglot calls it ${FOREIGN_FLAGS[flag]}.`);
     if (!option)
       throw usageError(
         `unknown flag ${flag}.${suggest(
@@ -32,6 +42,13 @@ export function guardArguments(command: Command, args: string[]): string[] {
       );
     if (option.isBoolean && attached !== undefined) throw usageError(`${flag} takes no value. ${help}`);
     const isNextAValue = rest[0] !== undefined && rest[0] !== '--' && !byFlag.has(rest[0]);
+    // In `--with-node app.ts`, the next word is the entry.
+    const isValueLeftOut =
+      option.required === false && attached === undefined && !(isNextAValue && isForOptionalValue(`${rest[0]}`));
+    if (isValueLeftOut) {
+      guarded.push(`${flag}=true`);
+      continue;
+    }
     if (!option.isBoolean && attached === undefined && !isNextAValue)
       throw usageError(`${flag} needs a value, as in ${option.rawName}.`);
     guarded.push(

@@ -3,6 +3,7 @@ import { ownVersion } from '../executable/assets.js';
 import { declarations } from '../options/declarations.js';
 import { failure, usageError } from '../options/polyglot-error.js';
 import { suggest } from '../options/suggest.js';
+import { COMMAND_FLAGS, flagSections } from './build-help.js';
 import { guardArguments, unguard } from './literal-arguments.js';
 import { print, sayError } from './terminal.js';
 
@@ -13,16 +14,24 @@ const cli = cac('polyglot');
 
 // Each command's code loads only when it runs.
 const build = cli
-  .command('build [entry]', 'Build a program into one file')
+  .command('build [entry]', 'Build a program, or each command of a package, into one file')
   .example('  polyglot build app.ts -o tool')
   .example('  polyglot build cli.js --minify --target node22 --include "templates/**"')
   .example('  polyglot build backup.ts --lock --timeout 10m --quiet-success --require-env TOKEN')
-  .example('  polyglot build            # with the settings under "polyglot" in package.json')
+  .example('  polyglot build            # each "bin" of package.json, or what its "polyglot" settings name')
   .action(async (entry, flags) => (await import('./build-command.js')).buildCommand(entry, flags));
 for (const [, { flag, help }] of declarations) if (flag) build.option(flag, help);
-build.option('--watch', 'Build again whenever a source changes').option('--json', 'Print the result as JSON');
+for (const { flag, help } of COMMAND_FLAGS) build.option(flag, help);
 // cac gives a negated flag a default, which would always win over package.json.
 for (const option of build.options) option.config.default = undefined;
+
+cli
+  .command('check <file>', 'Really run a built file, away from its sources, and report what it misses')
+  .usage(
+    'check <file> [-- arguments]\n\n  Run it in the project. The program really runs, once, with your environment and all its effects.\n  It reports each file or module that the run looked for in vain and that the project has.',
+  )
+  .example('  polyglot check tool -- --dry-run')
+  .action(async (file, flags) => (await import('./check-command.js')).checkCommand(file, flags['--']));
 
 cli
   .command('inspect <file>', 'Check a built file and show what it holds, without running it')
@@ -50,7 +59,14 @@ cli
   .example('  polyglot cache clean')
   .action(async (action) => (await import('./cache-command.js')).cacheCommand(action));
 
-cli.help().option('-v, --version', 'Print the version').example('  polyglot build app.ts -o tool');
+cli
+  .help((sections) =>
+    sections.flatMap((section) =>
+      section.title === 'Options' && cli.matchedCommand === build ? flagSections() : section,
+    ),
+  )
+  .option('-v, --version', 'Print the version')
+  .example('  polyglot build app.ts -o tool');
 
 async function main([name = '--help', ...args]: string[]): Promise<void> {
   if (name === '--version' || name === '-v') return print(ownVersion());
@@ -66,7 +82,7 @@ async function main([name = '--help', ...args]: string[]): Promise<void> {
   cli.options = unguard(cli.options);
   if (cli.options.help) return;
   if (cli.options.version) return print(ownVersion());
-  if (name !== 'cron') cli.args = [...cli.args, ...cli.options['--']];
+  if (name !== 'cron' && name !== 'check') cli.args = [...cli.args, ...cli.options['--']];
   try {
     await cli.runMatchedCommand();
   } catch (error) {

@@ -3,19 +3,25 @@ import { join, relative, resolve } from 'node:path';
 import type { BuildOptions } from '../options/build-options.js';
 import { declarations } from '../options/declarations.js';
 import { parseOptions } from '../options/parse-options.js';
-import { usageError } from '../options/polyglot-error.js';
+import { PolyglotError, usageError } from '../options/polyglot-error.js';
+import { isFolder } from '../project/files.js';
 import { ancestors, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
+import { binBuilds } from './bin-builds.js';
 
 type Given = Partial<BuildOptions>;
 
 function fromFolder(folder: string, tool: unknown, where: string): Given {
   const parsed = parseOptions(tool, (name) => `"${name}" in ${where}`);
   const settings: Record<string, unknown> = { ...(tool as Given) };
+  const rebased = (path: string): string => displayPath(resolve(folder, path)) + (path.endsWith('/') ? '/' : '');
   // 750 in JSON is decimal, which nobody means.
   if (typeof settings.mode === 'number') throw usageError(`"mode" in ${where} takes a string, such as "0750".`);
   for (const [name, { isPath }] of declarations) {
-    if (isPath && parsed[name]) settings[name] = displayPath(resolve(folder, `${parsed[name]}`));
+    if (isPath && parsed[name]) settings[name] = rebased(`${parsed[name]}`);
+  }
+  if (Array.isArray(settings.withNode) || typeof settings.withNode === 'string') {
+    settings.withNode = [settings.withNode].flat().map((path) => (path === true ? path : rebased(path)));
   }
   const isHere = folder === process.cwd();
   const isPackage = (pattern: string): boolean => !/^[./]|\*/.test(pattern) && !existsSync(join(folder, pattern));
@@ -35,8 +41,12 @@ function merge(settings: Given, flags: Given): Given {
 }
 
 /** The builds that a command asks for: its flags over the "polyglot" settings of the nearest package.json. */
-export function buildsFor(flags: Given): BuildOptions[] {
-  const folder = [...ancestors(process.cwd())].find((candidate) => existsSync(join(candidate, 'package.json'))) ?? '.';
+export function buildsFor({ entry: named, ...rest }: Given): BuildOptions[] {
+  const isPackage = !!named && isFolder(named);
+  const flags: Given = isPackage || !named ? rest : { ...rest, entry: named };
+  const folder = isPackage
+    ? resolve(named)
+    : (ancestors(process.cwd()).find((candidate) => existsSync(join(candidate, 'package.json'))) ?? '.');
   const json = readPackageJson(folder);
   const stored = json?.polyglot ?? [];
   // Settings end up in the output, so a code page that other keys get away with is refused here.
@@ -48,8 +58,15 @@ export function buildsFor(flags: Given): BuildOptions[] {
     ? tools.filter(({ entry }) => !entry || resolve(entry) === resolve(`${flags.entry}`))
     : tools;
   const builds = (chosen.length > 0 ? chosen : [{}]).map((settings) => merge(settings, flags));
-  if (builds.some(({ entry }) => !entry)) {
-    throw usageError('no entry. Run `polyglot build app.ts`, or set "entry" under "polyglot" in package.json.');
-  }
-  return builds as BuildOptions[];
+  return builds.flatMap((build) => {
+    const found = build.entry
+      ? [build]
+      : binBuilds(folder, json ?? {}, build.output).map((bin) => ({ ...build, ...bin }));
+    if (found.length > 0) return found as BuildOptions[];
+    if (isPackage)
+      throw new PolyglotError(`the entry ${named} is a folder, and has no package.json with a "bin". Name a file.`);
+    throw usageError(
+      'no entry. Run `polyglot build app.ts`, or give package.json a "bin", or an "entry" under "polyglot".',
+    );
+  });
 }

@@ -39,8 +39,9 @@ export function writeTable(lines: string[]): void {
 
 export const toTableLine = (line: string): string => `${Buffer.from(line).toString('latin1')}\n`;
 
-export const entryOf = (line: string): CronEntry | undefined =>
-  parseEntry(Buffer.from(line, 'latin1').toString().replace(/\n$/, ''));
+export const fromTableLine = (line: string): string => Buffer.from(line, 'latin1').toString().replace(/\n$/, '');
+
+export const entryOf = (line: string): CronEntry | undefined => parseEntry(fromTableLine(line));
 
 export function isBusybox(): boolean {
   const paths = (process.env.PATH ?? '')

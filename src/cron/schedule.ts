@@ -1,13 +1,22 @@
 import { Cron } from 'croner';
 import { usageError } from '../options/polyglot-error.js';
 
-const FIELDS = [
+interface Field {
+  name: string;
+  least: number;
+  most: number;
+  names: string[];
+}
+
+const DAY: Field = { name: 'day of the month', least: 1, most: 31, names: [] };
+const WEEKDAY: Field = { name: 'day of the week', least: 0, most: 7, names: 'sun mon tue wed thu fri sat'.split(' ') };
+const FIELDS: Field[] = [
   { name: 'minute', least: 0, most: 59, names: [] },
   { name: 'hour', least: 0, most: 23, names: [] },
-  { name: 'day of the month', least: 1, most: 31, names: [] },
+  DAY,
   { name: 'month', least: 1, most: 12, names: 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ') },
-  { name: 'day of the week', least: 0, most: 7, names: 'sun mon tue wed thu fri sat'.split(' ') },
-] as { name: string; least: number; most: number; names: string[] }[];
+  WEEKDAY,
+];
 
 const NICKNAMES = ['@reboot', '@yearly', '@annually', '@monthly', '@weekly', '@daily', '@midnight', '@hourly'];
 
@@ -19,7 +28,7 @@ export interface Schedule {
 }
 
 /** Cron libraries take more than cron does (seconds, `L`, `#`, `?`), so each term is held to the common syntax. */
-function checkTerm(term: string, { name, least, most, names }: (typeof FIELDS)[number]): void {
+function checkTerm(term: string, { name, least, most, names }: Field): void {
   const parts = /^(?:\*|(\w+)-(\w+))(?:\/(\d+))?$|^(\w+)$/.exec(term);
   const isInRange = (word: string): boolean =>
     /^\d+$/.test(word) ? +word >= least && +word <= most : names.includes(word.toLowerCase());
@@ -30,14 +39,42 @@ function checkTerm(term: string, { name, least, most, names }: (typeof FIELDS)[n
   );
 }
 
-/** Busybox does not take 7 for Sunday. */
-function withSundayAsZero(term: string): string {
-  const [, from, step = '1'] = /^(\d)-7(?:\/(\d+))?$/.exec(term) ?? [];
-  if (!from) return term === '7' ? '0' : term;
-  return [0, 1, 2, 3, 4, 5, 6, 7]
-    .filter((day) => day >= +from && (day - +from) % +step === 0)
-    .map((day) => day % 7)
-    .join(',');
+/** The numbers that a term of a day field stands for. A range of weekdays may pass the end of the week. */
+function daysIn(term: string, { least, most, names }: Field): number[] {
+  const [range = '', step = '1'] = term.split('/');
+  const numberOf = (word: string): number => (/^\d/.test(word) ? +word : names.indexOf(word.toLowerCase()));
+  const [from = 0, to = from] = range === '*' ? [least, most] : range.split('-').map(numberOf);
+  const length = (to < from && names.length > 0 ? to + 7 : to) - from + 1;
+  const days = Array.from({ length }, (_, at) => from + at).filter((day) => (day - from) % +step === 0);
+  return names.length > 0 ? days.map((day) => day % 7) : days;
+}
+
+/** Busybox does not take 7 for Sunday, and Debian's cron never runs a range that goes backwards, as `sat-sun` does. */
+function plainWeekdays(term: string): string {
+  const days = daysIn(term, WEEKDAY);
+  const isPlain = !term.includes('7') && days.every((day, at) => at === 0 || day > Number(days[at - 1]));
+  return isPlain || term.startsWith('*') ? term : [...new Set(days)].join(',');
+}
+
+/**
+ * Writes the two day fields so that every cron reads them alike. Debian and cronie want both to match if one begins with
+ * a star, and else either. Busybox looks at which days they name, and counts a step from day 0.
+ */
+function plainDays(day: string, weekday: string): [string, string] {
+  const countIn = (text: string, field: Field): number =>
+    new Set(text.split(',').flatMap((term) => daysIn(term, field))).size;
+  const [isEveryDay, isEveryWeekday] = [countIn(day, DAY) === 31, countIn(weekday, WEEKDAY) === 7];
+  const mustBothMatch = day.startsWith('*') || weekday.startsWith('*');
+  if (!mustBothMatch && (isEveryDay || isEveryWeekday)) return ['*', '*'];
+  if (mustBothMatch && !isEveryDay && !isEveryWeekday) {
+    throw usageError(
+      `with "${day}" as the day and "${weekday}" as the weekday, some crons want both to match and others either. Make one of them *, or write the step as a range, as in 1-31/2, for either to match.`,
+    );
+  }
+  return [
+    isEveryDay ? '*' : day.replaceAll('*/', '1-31/'),
+    isEveryWeekday ? '*' : weekday.split(',').map(plainWeekdays).join(','),
+  ];
 }
 
 function normalise(written: string): string {
@@ -51,17 +88,17 @@ function normalise(written: string): string {
   FIELDS.forEach((field, at) => {
     for (const term of `${fields[at]}`.split(',')) checkTerm(term, field);
   });
-  return [...fields.slice(0, 4), `${fields[4]}`.split(',').map(withSundayAsZero).join(',')].join(' ');
+  const [minute, hour, , month] = fields;
+  const [day, weekday] = plainDays(`${fields[2]}`, `${fields[4]}`);
+  return [minute, hour, day, month, weekday].join(' ');
 }
 
 export function parseSchedule(written: string): Schedule {
   const text = normalise(written);
   if (text === '@reboot') return { text, nextRuns: [] };
-  const [, , day = '', , weekday = ''] = text.split(' ');
   let nextRuns: Date[];
   try {
-    // Either day field may match, unless one of them begins with a star.
-    nextRuns = new Cron(text, { domAndDow: day.startsWith('*') || weekday.startsWith('*') }).nextRuns(3);
+    nextRuns = new Cron(text).nextRuns(3);
   } catch (error) {
     throw usageError(
       `the schedule "${written}" is not valid (${(error as Error).message.replace(/^\w+: /, '')}). Correct it.`,

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { constants, homedir, tmpdir, userInfo } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
+import { readExecutable } from '../executable/format/read-executable.js';
 import { shellQuote } from '../executable/shell-quote.js';
 import { failure } from '../options/polyglot-error.js';
 import { attempt } from '../project/attempt.js';
@@ -14,6 +15,13 @@ export interface Trial {
   status: number;
   /** Cron mails whatever is printed, whatever the status. */
   outputBytes: number;
+}
+
+/** The file that `--dotenv` names, if it is not there. A run does without it in silence. */
+export function absentDotenv(file: string): string | undefined {
+  const name = attempt(() => readExecutable(file).manifest.settings?.dotenv);
+  const path = name && resolve(dirname(realpathSync(file)), name);
+  return path && !existsSync(path) ? path : undefined;
 }
 
 /** Runs a file as cron would: a bare environment, HOME as the folder, no terminal and no input. */

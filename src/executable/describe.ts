@@ -36,3 +36,22 @@ export function describeJob({
     ...nodeFlags.map((flag) => `--node-flag=${flag}`),
   ].filter((flag) => typeof flag === 'string');
 }
+
+/** A Node that a file carries. */
+export interface CarriedNodeSummary {
+  version: string;
+  platform: string;
+}
+
+export function describeMachines({
+  platforms,
+  nodes = [],
+}: {
+  platforms?: string[];
+  nodes?: { version: string; platforms: string[] }[];
+}): { platform?: string; nodes: CarriedNodeSummary[] } {
+  return {
+    platform: platforms?.join(','),
+    nodes: nodes.map((node) => ({ version: node.version, platform: node.platforms.join(',') })),
+  };
+}

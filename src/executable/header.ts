@@ -1,13 +1,11 @@
 import { describeNode } from '../options/node-versions.js';
 import { readTemplate } from './assets.js';
 import { describeJob, describeVariables } from './describe.js';
-import type { Manifest, Settings } from './format/manifest.js';
-import { needsShell } from './format/start-variables.js';
+import type { CarriedNode, Manifest, Settings } from './format/manifest.js';
+import { flagsForFirstNode, needsShell } from './format/start-variables.js';
 import { shellQuote } from './shell-quote.js';
 
-export const FORMAT = 1;
-
-type Facts = Omit<Manifest, 'sections'>;
+export const FORMAT = 2;
 
 /** A no-op to sh, and a string and a comment to JavaScript. */
 const PREFIX = "':' //; ";
@@ -17,7 +15,7 @@ const LINES_FOR_VARIABLES = 7;
 const DAMAGED = 'this file is truncated or damaged; copy it again';
 
 // The closing comment takes the CR that a conversion to CRLF adds.
-const command = (line: string): string => `${PREFIX}${line} #\n`;
+const command = (line: string): string => `${PREFIX}${line}${/^ *# /.test(line) ? '' : ' #'}\n`;
 const comment = (text: string): string =>
   `${PREFIX}# ${text.replace(/[\p{Cc}\u2028\u2029]/gu, (control) =>
     JSON.stringify(control)
@@ -35,35 +33,40 @@ function assign(name: string, value: string): string {
 /** On a line of its own, a function's closing brace would follow the prefix, whose no-op would set its status. */
 const withBracesJoined = (text: string): string => text.replace(/\r?\n\}$/gm, '; }');
 
-/** Gives a template's lines. A placeholder alone on its line may stand for several lines, or none. */
+/**
+ * Gives a template's lines, less the notes for us, which begin `##`. A placeholder alone on its line may stand for
+ * several lines, or none.
+ */
 function fill(name: string, values: Record<string, string | string[]> = {}): string[] {
   return withBracesJoined(readTemplate(name))
     .split(/\r?\n/)
-    .filter((line) => !/^\s*(#|$)/.test(line))
-    .flatMap((line) => {
-      const block = values[line.trim().slice(1, -1)];
-      return (
-        block ??
-        line
-          .replace(/@([A-Z_]+)@/g, (_, key) => `${values[key]}`)
-          .replaceAll(/^ +/g, (indent) => indent.slice(indent.length / 2))
-      );
-    });
+    .filter((line) => !/^\s*(##|# shellcheck|$)/.test(line))
+    .flatMap((line) => values[line.trim().slice(1, -1)] ?? line.replace(/@([A-Z_]+)@/g, (_, key) => `${values[key]}`));
 }
 
 function settingsLines(settings: Settings): string[] {
   if (!needsShell(settings)) return [];
   const setDefault = ([name, value]: [string, string]): string =>
-    ` [ -n "\${${name}-}" ] || { ${assign(name, value)}; export ${name}; _pg_defaulted="$_pg_defaulted ${name}"; }`;
+    `  [ -n "\${${name}-}" ] || { ${assign(name, value)}; export ${name}; _pg_defaulted="$_pg_defaulted ${name}"; }`;
   return fill('settings', {
     DEFAULTS: Object.entries(settings.env ?? {}).map(setDefault),
     PRELUDE: settings.prelude ? fill('prelude') : [],
-    NODE_FLAGS: ` ${assign('_pg_flags', (settings.nodeFlags ?? []).map(shellQuote).join(' '))}`,
+    NODE_FLAGS: `  ${assign('_pg_flags', flagsForFirstNode(settings).map(shellQuote).join(' '))}`,
   });
 }
 
-function description({ name, version, node, platform, settings = {} }: Facts): string[] {
-  const needs = `needs sh and ${describeNode(node)}${platform ? ` on ${platform}` : ''}`;
+function carriedNodeLines(nodes: CarriedNode[]): string[] {
+  const choices = nodes.flatMap(({ platforms, key, size }, at) =>
+    platforms.map(
+      (platform) => `  [ "$_pg_platform" != ${platform} ] || _pg_section=node-${at} _pg_key=${key} _pg_size=${size}`,
+    ),
+  );
+  return nodes.length > 0 ? fill('carried-node', { CHOICES: choices, DAMAGED }) : [];
+}
+
+function description({ name, version, node, platforms, nodes, settings = {} }: Manifest): string[] {
+  const carried = nodes?.map((each) => `Node ${each.version} for ${each.platforms[0]}`).join(', ');
+  const needs = `needs sh${carried ? `, and carries ${carried}` : ` and ${describeNode(node)}`}${platforms ? ` on ${platforms.join(', ')}` : ''}`;
   const variables = describeVariables(settings);
   const job = describeJob(settings);
   return [
@@ -74,8 +77,8 @@ function description({ name, version, node, platform, settings = {} }: Facts): s
 }
 
 /** The shell half, from line 2 on. `prelude` is the user's script, which goes in verbatim as comment lines. */
-export function renderHeader(facts: Facts, prelude = ''): string {
-  const { node, settings = {} } = facts;
+export function renderHeader(manifest: Manifest, headBytes: number, prelude = ''): string {
+  const { node, nodes = [], body, settings = {} } = manifest;
   const commands = [
     // A file cut short inside these braces runs none of them, and the trap says why.
     `trap 'echo "$0: ${DAMAGED}" >&2; exit 1' 0`,
@@ -85,13 +88,18 @@ export function renderHeader(facts: Facts, prelude = ''): string {
     ...fill('find-node', {
       LOWEST: `${node.major * 1e6 + node.minor * 1e3}`,
       CEILING: `${(node.abi ? node.major + 1 : 1000) * 1e6}`,
-      NEEDED: describeNode(node),
     }),
-    ...fill('exec-node'),
+    ...carriedNodeLines(nodes),
+    ...fill('exec-node', {
+      CARRIED: nodes.length > 0 ? ['_pg_use_carried_node'] : [],
+      NEEDED: describeNode(node),
+      HEAD_BYTES: `${headBytes}`,
+      HOW: body ? '$_pg_eval' : "''",
+    }),
     '}',
   ];
   return [
-    ...description(facts).map(comment),
+    ...description(manifest).map(comment),
     // sh sees a comment after '\', and JavaScript a statement. The function is hoisted, unless it was cut off.
     `':' + '\\' #'; typeof polyglot == 'function' ? polyglot() : (console.error('${DAMAGED}'), process.exit(1));\n`,
     ...(settings.prelude ? prelude.replace(/\n$/, '').split('\n') : []).map((line) => `${PREFIX}#|${line}\n`),

@@ -1,105 +1,110 @@
-import { join } from 'node:path';
-import type { Bundle } from '../plan/types.js';
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import type { Bundle } from '../link/link.js';
+import type { NodeRequirement } from '../options/node-versions.js';
+import type { NodeBinary } from '../project/native/node-binary.js';
 import { readRuntimePart } from './assets.js';
 import { checksum } from './format/checksum.js';
-import type { Manifest, NodeRequirement, Settings } from './format/manifest.js';
-import { packTree, type TreeItem } from './format/pack-tree.js';
-import { asciiIfLarge, READABLE_BYTES, type Section, textSection } from './format/sections.js';
-import { needsSupervisor } from './format/start-variables.js';
-import { furtherEntryFiles } from './further-entries.js';
+import type { CarriedNode, Manifest, Settings } from './format/manifest.js';
+import { packTree } from './format/pack-tree.js';
+import { asciiIfLarge, gzipSection, READABLE_BYTES, type Section, textSection, withTitle } from './format/sections.js';
 import { renderHeader } from './header.js';
+import { offspringFile, runtimeSections, SELDOM_USED } from './runtime-parts.js';
 
 export interface RenderOptions {
   shebang: string;
   node: NodeRequirement;
+  platforms: string[] | undefined;
+  nodes: NodeBinary[];
   settings: Settings | undefined;
   prelude: string | undefined;
 }
 
+/** For a longer line 1, which a packager may write, and for the digits of the length itself. */
+const SPARE_HEAD_BYTES = 1000;
+
+function keyOf(pieces: (Buffer | string)[]): string {
+  const hash = createHash('sha256');
+  for (const piece of pieces) hash.update(piece);
+  return hash.digest('hex').slice(0, 32);
+}
+
 /** Valid as CommonJS and as an ES module, since a package.json above the file decides which it is. */
-function renderBoot(isSmall: boolean): string {
-  const encoding = isSmall ? ", 'utf8'" : '';
+function renderBoot(headBytes: number): string {
   return `;function polyglot() {
-${readRuntimePart('boot').replace(/^return.*\n$/m, '')}if (typeof require == 'function') boot(module.constructor, require, __filename${encoding});
-else import('module').then((m) => boot(m.Module, m = m.createRequire(process.argv[1]), m.resolve(process.argv[1])${encoding}));
+${readRuntimePart('boot').replace(/^return.*\n$/m, '')}if (typeof require == 'function') boot(module.constructor, require, __filename, ${headBytes});
+else bootAsModule(${headBytes});
 }
 `;
 }
 
-function runtimeParts({ program }: Bundle, settings: Settings | undefined, usesCache: boolean): string[] {
-  const optional = {
-    locations: program.code.includes('__polyglot.located'),
-    cache: usesCache,
-    'code-cache': usesCache,
-    settings: !!settings,
-    lock: settings?.lock,
-    supervisor: settings && needsSupervisor(settings),
+async function carryNode({ file, version, platforms }: NodeBinary, at: number): Promise<[CarriedNode, Section]> {
+  const binary = readFileSync(file);
+  return [{ version, platforms, key: keyOf([binary]), size: binary.length }, await gzipSection(`node-${at}`, binary)];
+}
+
+function programSections({ program, maps, layout, contents, licenses }: Bundle): Promise<Section[]> {
+  const hasContents =
+    contents.files.length + contents.packages.length + contents.beside.length > 0 || contents.unbundled;
+  const texts = {
+    program,
+    layout: layout && JSON.stringify(layout),
+    maps: maps.length > 0 && JSON.stringify(maps),
+    contents: hasContents && JSON.stringify(contents),
+    licenses,
   };
-  return [
-    'loader',
-    'stack',
-    'relaunch',
-    ...Object.entries(optional).flatMap(([name, isNeeded]) => (isNeeded ? name : [])),
-  ];
+  return Promise.all(Object.entries(texts).flatMap(([name, text]) => (text ? textSection(name, text) : [])));
 }
 
-async function contentKey(sections: Section[]): Promise<string> {
-  const hash = (await import('node:crypto')).createHash('sha256');
-  for (const { lines } of sections) hash.update(lines);
-  return hash.digest('hex').slice(0, 32);
-}
-
-function treeItems({ tree, furtherEntries, root }: Bundle): TreeItem[] {
-  const items = [...tree, ...furtherEntryFiles(furtherEntries, root)].map((item) => ({
-    ...item,
-    path: join(root, item.path),
-  }));
-  if (items.length === 0 || items.some(({ path }) => path === 'package.json')) return items;
-  // Stops a search for package.json before it leaves the tree.
-  return [...items, { path: 'package.json', type: 'file', source: Buffer.from('{}\n') }];
+/** Everything from line 2 to the checksum. With a body, the file says how much of it to read for this. */
+function renderHead(manifest: Manifest, sections: Section[], prelude: string | undefined): Buffer {
+  const render = (headBytes: number): Buffer =>
+    Buffer.concat([
+      Buffer.from(renderHeader(manifest, headBytes, prelude) + renderBoot(manifest.body ? headBytes : 0)),
+      ...sections.map(withTitle),
+    ]);
+  const draft = render(0);
+  // Conversion to CRLF adds a byte to each line.
+  const head = render(draft.length + draft.toString('latin1').split('\n').length + SPARE_HEAD_BYTES);
+  return Buffer.concat([head, Buffer.from(`//== checksum ${checksum(head)}\n`)]);
 }
 
 /** Lays out the whole file, as docs/file-format.md describes it. */
-export async function renderExecutable(
-  bundle: Bundle,
-  { shebang, node, settings, prelude }: RenderOptions,
-): Promise<Buffer[]> {
-  const { program, contents, licenses } = bundle;
-  const items = treeItems(bundle);
-  const usesCache = items.length > 0 || program.code.length > READABLE_BYTES;
-  const hasContents = contents.files.length + contents.packages.length > 0;
-  const [code, tree, notes, runtime] = await Promise.all([
-    textSection('program', program.code),
-    items.length > 0 ? packTree(items) : [],
-    Promise.all([
-      ...(program.maps.length > 0 ? [textSection('maps', JSON.stringify(program.maps))] : []),
-      ...(hasContents ? [textSection('contents', JSON.stringify(contents))] : []),
-      ...(licenses ? [textSection('licenses', licenses)] : []),
-    ]),
-    Promise.all(
-      runtimeParts(bundle, settings, usesCache).map((name) => textSection(name, readRuntimePart(name).trimEnd())),
-    ),
+export async function renderExecutable(bundle: Bundle, options: RenderOptions): Promise<Buffer[]> {
+  const { name, version, root, start, items, contents } = bundle;
+  const { shebang, node, platforms, settings, prelude } = options;
+  const hasBody = items.length + options.nodes.length > 0 || (bundle.program?.length ?? 0) > READABLE_BYTES;
+  const [runtime, program, tree, nodes] = await Promise.all([
+    runtimeSections(bundle, settings, hasBody),
+    programSections(bundle),
+    packTree([...items, ...offspringFile(bundle)]),
+    Promise.all(options.nodes.map(carryNode)),
   ]);
-  const facts: Omit<Manifest, 'sections'> = {
-    name: bundle.name,
-    version: bundle.version,
-    node,
-    platform: bundle.platform,
-    key: usesCache ? await contentKey([code, ...tree, ...runtime]) : undefined,
-    root: bundle.root,
-    entry: program.path,
-    kind: program.kind,
-    carries: contents.packages.some(({ treatment }) => treatment === 'carried') || undefined,
-    settings,
-  };
+  const all = await asciiIfLarge([...runtime, ...program, ...tree.sections, ...nodes.map(([, section]) => section)]);
+  const isInHead = ({ name }: Section): boolean =>
+    !hasBody || (runtime.some((part) => part.name === name) && !SELDOM_USED.includes(name));
+  const bodySections = all.filter((section) => !isInHead(section));
+  const body = bodySections.map(withTitle);
 
-  const sections = await asciiIfLarge([...runtime, code, ...notes, ...tree]);
-  const manifest = await textSection(
-    'manifest',
-    JSON.stringify({ ...facts, sections: sections.map(({ name }) => name) }),
+  const manifest: Manifest = {
+    name,
+    version,
+    node,
+    platforms,
+    key: hasBody ? keyOf([JSON.stringify([root, start]), ...all.map(({ lines }) => lines)]) : undefined,
+    root,
+    trees: tree.trees.length > 0 ? tree.trees : undefined,
+    start,
+    linksPackages: contents.packages.some(({ treatment }) => treatment === 'bundled') || undefined,
+    settings,
+    nodes: nodes.length > 0 ? nodes.map(([carried]) => carried) : undefined,
+    sections: all.map((section) => section.name),
+    body: hasBody ? body.map((bytes, at) => [`${bodySections[at]?.name}`, bytes.length, checksum(bytes)]) : undefined,
+  };
+  const head = renderHead(
+    manifest,
+    [await textSection('manifest', JSON.stringify(manifest)), ...all.filter(isInHead)],
+    prelude,
   );
-  const titled = [manifest, ...sections].flatMap(({ name, lines }) => [Buffer.from(`//== ${name}\n`), lines]);
-  const isSmall = titled.reduce((sum, piece) => sum + piece.length, 0) < READABLE_BYTES;
-  const body = Buffer.concat([Buffer.from(renderHeader(facts, prelude) + renderBoot(isSmall)), ...titled]);
-  return [Buffer.from(`#!${shebang.replace(/^#!/, '')}\n`), body, Buffer.from(`//== checksum ${checksum(body)}\n`)];
+  return [Buffer.from(`#!${shebang.replace(/^#!/, '')}\n`), head, ...body];
 }

@@ -1,11 +1,13 @@
 import MagicString from 'magic-string';
-import { usePlainNames } from '../analysis/plain-names.js';
+import { usePlainNames } from '../analysis/syntax/plain-names.js';
 import { parseNodes } from '../analysis/syntax/syntax.js';
+import { attempt } from '../project/attempt.js';
 import { breakAsyncCycles } from './async-cycles.js';
 
 /** Corrects where esbuild's output would act otherwise than its sources. Lines keep their numbers. */
 export function mendOutput(code: string): string {
-  const nodes = parseNodes(code, 'bundle.js', true);
+  // Code that is too deeply nested to parse stays as esbuild wrote it.
+  const nodes = attempt(() => parseNodes(code, true)) ?? [];
   const edited = new MagicString(code);
   usePlainNames(nodes, edited);
   breakAsyncCycles(nodes, edited);

@@ -1,19 +1,25 @@
 import remapping from '@jridgewell/remapping';
 import { minify } from 'oxc-minify';
-import type { Piece } from './commonjs-piece.js';
+import type { Piece } from './assemble-program.js';
 
 /** Shortens a piece that is one function expression. esbuild could keep names only by a helper call for each. */
-export async function minifyPiece({ code, sources, mappings }: Piece): Promise<Piece> {
+export async function minifyPiece({ code, sources, mappings }: Piece, hasMaps: boolean): Promise<Piece> {
   const result = await minify('piece.cjs', `_=${code}`, {
     compress: false,
     mangle: { keepNames: true },
     codegen: { asciiOnly: true, legalComments: 'inline' },
-    sourcemap: mappings !== undefined,
+    sourcemap: hasMaps,
   });
   if (result.errors.length > 0) return { code, sources, mappings };
   // The two spaces keep the columns that `_=` took.
   const shortened = `  ${result.code.slice(2).replace(/;\n?$/, '')}`;
-  if (mappings === undefined || !result.map) return { code: shortened, sources };
-  const merged = remapping([result.map as never, { version: 3, names: [], sources, mappings }], () => null, true);
+  if (!result.map) return { code: shortened, sources };
+  // Without a map of its own, each line after the function's opening is the source's.
+  const lineByLine = `;AAAA${';AACA'.repeat(code.split('\n').length)}`;
+  const merged = remapping(
+    [result.map as never, { version: 3, names: [], sources, mappings: mappings ?? lineByLine }],
+    () => null,
+    true,
+  );
   return { code: shortened, sources: merged.sources.map(String), mappings: `${merged.mappings}` };
 }

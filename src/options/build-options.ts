@@ -2,14 +2,20 @@
 export interface BuildOptions {
   /** The program's main file. */
   entry: string;
-  /** The file to write. Default: the entry's name without its extension, in the current folder. */
+  /** The file to write, or a folder for it if this ends in `/`. Default: the entry's name without its extension, in the current folder. */
   output?: string;
   /** Shorten the code. Class and function names are kept. */
   minify?: boolean;
+  /** With `false`, every module stays a real file, which Node loads. Default: true. */
+  bundle?: boolean;
   /** Name source files and lines in stack traces. Default: true. */
   sourcemap?: boolean;
   /** The oldest Node to run on, as in `node22`. Default: the floor of `engines.node`, else `node18`. */
   target?: string;
+  /** The platforms to carry native code for, as in `linux-arm64`. Default: the building machine's. */
+  platform?: string | string[];
+  /** Carry Node: `true` for the running one, or the path of a binary for each platform. */
+  withNode?: boolean | string | (string | true)[];
   /** Global names to replace, each with a JSON value or another name. */
   define?: Record<string, string | number | boolean>;
   /** Packages to leave out, which are then loaded from beside the executable. */
@@ -26,6 +32,8 @@ export interface BuildOptions {
   include?: string[];
   /** Files (globs) never to embed. */
   exclude?: string[];
+  /** The folder that stands for the project's root at run time, from the executable's folder or `~/`. */
+  dataDir?: string;
   /** Defaults for variables that are unset or empty at run time. */
   env?: Record<string, string | number | boolean>;
   /** Variables that must be set at run time: `NAME` or `NAME=description`, or descriptions by name. */

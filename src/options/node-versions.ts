@@ -1,4 +1,9 @@
-import type { NodeRequirement } from '../executable/format/manifest.js';
+export interface NodeRequirement {
+  major: number;
+  minor: number;
+  /** Set when an addon ties the file to this `process.versions.modules`, and so to `major` alone. */
+  abi?: number;
+}
 
 export const OLDEST_NODE = 18;
 

@@ -1,5 +1,5 @@
-import type { NodeRequirement } from '../executable/format/manifest.js';
-import { OLDEST_NODE } from './node-versions.js';
+import { type NodeRequirement, OLDEST_NODE } from './node-versions.js';
+import { PLATFORMS } from './platforms.js';
 
 /** Checks a value and gives it in its working form, or calls `reject` with what was expected. */
 export type Parser<Value> = (value: unknown, reject: (expected: string) => never) => Value;
@@ -62,3 +62,16 @@ export const duration: Parser<number> = (value, reject) => {
   const isWhole = terms.map(([term]) => term).join('') === written;
   return isWhole && total > 0 ? total : reject('a time such as 90s, 10m or 1h30m');
 };
+
+export const platforms: Parser<string[]> = (value, reject) => {
+  const names = listOf(text)(value, reject).flatMap((list) => list.split(',').map((name) => name.trim()));
+  const isValid = names.every((name) => PLATFORMS.includes(name));
+  return isValid ? [...new Set(names)] : reject(`some of ${PLATFORMS.join(', ')}`);
+};
+
+/** Gives the paths of Node binaries. `true` stands for the running one. */
+export const nodeBinaries: Parser<string[]> = (value, reject) =>
+  [value]
+    .flat()
+    .filter((each) => each !== false)
+    .map((each) => (each === true ? process.execPath : text(each, () => reject('true, or the path of a Node binary'))));

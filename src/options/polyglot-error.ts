@@ -5,6 +5,15 @@ export interface Position {
   column: number;
 }
 
+/** Something that may not work as it did unbundled. The message ends in a remedy. */
+export interface Warning {
+  message: string;
+  position?: Position;
+}
+
+export const withPosition = ({ message, position }: Warning): string =>
+  `${position ? `${position.file}:${position.line}:${position.column}: ` : ''}${message}`;
+
 /** `usage` is a bad option or argument. `failed` is everything else. */
 export type ErrorKind = 'usage' | 'failed';
 
@@ -17,14 +26,20 @@ export class PolyglotError extends Error {
 
   constructor(message: string, details: { kind?: ErrorKind; position?: Position; cause?: unknown } = {}) {
     const { kind = 'failed', position, cause } = details;
-    const prefix = position ? `${position.file}:${position.line}:${position.column}: ` : '';
-    super(prefix + message, cause === undefined ? {} : { cause });
+    super(withPosition({ message, position }), cause === undefined ? {} : { cause });
     this.kind = kind;
     this.position = position;
   }
 }
 
 export const usageError = (message: string): PolyglotError => new PolyglotError(message, { kind: 'usage' });
+
+/** For what the build gets wrong through no fault of the program's. */
+export const ownFault = (what: string, cause?: unknown): PolyglotError =>
+  new PolyglotError(
+    `${what}. This is a fault in polyglot, and nothing was written. Please report it, and build with --no-bundle meanwhile.`,
+    { cause },
+  );
 
 const SYSTEM_ERRORS: Record<string, string> = {
   EACCES: 'permission denied. Check the permissions, or choose another place.',
@@ -42,6 +57,7 @@ const SYSTEM_ERRORS: Record<string, string> = {
 /** Words any failure as a PolyglotError. `action` completes "cannot …". */
 export function failure(action: string, cause: unknown): PolyglotError {
   if (cause instanceof PolyglotError) return cause;
+  if (cause instanceof RangeError) return ownFault(`cannot ${action}: it is too deeply nested or too large`, cause);
   const { code = '', message = `${cause}` } = cause as NodeJS.ErrnoException;
   return new PolyglotError(`cannot ${action}: ${SYSTEM_ERRORS[code] ?? message}`, { cause });
 }

@@ -4,6 +4,17 @@ export interface EmbeddedFile {
   path: string;
   /** In bytes, before compression. */
   size: number;
+  /** For a default: where a copy overrides it, and where writes go. From the executable's folder. */
+  outside?: string;
+}
+
+/** A path that the code names, and that is not embedded. */
+export interface BesideFile {
+  /** Relative to the project's folder. */
+  path: string;
+  /** Where it is looked for, from the executable's folder. */
+  outside: string;
+  reason: string;
 }
 
 /** A third-party package in the file. */
@@ -18,7 +29,7 @@ export interface EmbeddedPackage {
   size: number;
   /** `bundled` code is part of the program. A `carried` package stays real files, which Node loads. */
   treatment: 'bundled' | 'carried';
-  /** Why it has real files. Absent if it has none. */
+  /** Why it is carried. */
   reason?: string;
 }
 
@@ -26,4 +37,8 @@ export interface EmbeddedPackage {
 export interface Contents {
   files: EmbeddedFile[];
   packages: EmbeddedPackage[];
+  /** Paths that the code names, and that were left to be found outside the file. */
+  beside: BesideFile[];
+  /** Why the user's own modules are real files. Absent if they are linked. */
+  unbundled?: string;
 }

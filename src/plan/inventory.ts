@@ -1,21 +1,24 @@
+import { statSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { Link } from '../link/link-entry.js';
-import { listFiles } from '../project/path-patterns.js';
-import type { Package } from '../project/project.js';
+import { filesIn } from '../project/files.js';
+import { type Package, titleOf } from '../project/project.js';
 import { readText } from '../project/read-text.js';
 import type { Contents, EmbeddedPackage } from './contents.js';
+import type { FetchedPackage } from './native/fetch-variants.js';
+import { outsidePathOf } from './own/kinds.js';
 import type { Plan } from './plan.js';
+import { noteOnPackageEngines } from './requirements.js';
+
+const LICENSE_FILE = /^(licen[sc]e|copying|notice|unlicense|third.?party)(?!.*\.[cm]?[jt]s$)/i;
 
 function licenseOf({ json }: Package): string {
   const stated = typeof json.license === 'string' ? json.license : (json.license?.type ?? json.licenses?.[0]?.type);
   return stated || 'UNKNOWN';
 }
 
-const titleOf = ({ name, json }: Package): string => [name, json.version].filter(Boolean).join('@');
-
-function licenseText(owner: Package): string {
-  const files = listFiles(owner.folder, false).filter((file) =>
-    /^(licen[sc]e|copying|notice|unlicense|third.?party)(?!.*\.[cm]?[jt]s$)/i.test(basename(file)),
+function licenseText(owner: Package | FetchedPackage): string {
+  const files = filesIn('source' in owner ? owner.source : owner.folder).filter((file) =>
+    LICENSE_FILE.test(basename(file)),
   );
   const texts = files.map((file) => readText(file, true).trim());
   return [
@@ -24,50 +27,66 @@ function licenseText(owner: Package): string {
   ].join('\n\n');
 }
 
-/** Lists what went into the file, and gathers the packages' licence texts. `sizes` holds the embedded files. */
-export function takeInventory(
-  plan: Plan,
-  links: Link[],
-  sizes: Map<string, number>,
-): { contents: Contents; licenses: string } {
-  const { project } = plan;
-  const packageSizes = new Map<Package, number>();
-  const withFiles = new Set<Package>();
-  const count = (owner: Package, size: number) => packageSizes.set(owner, (packageSizes.get(owner) ?? 0) + size);
-  const files: Contents['files'] = [];
-  for (const [file, size] of sizes) {
-    const owner = project.packageOf(file);
-    if (owner) withFiles.add(owner);
-    if (owner) count(owner, size);
-    else files.push({ path: project.pathOf(file), size });
-  }
-  for (const [at, { metafile, sources, entry }] of links.entries()) {
-    if (at > 0 && entry && !files.some(({ path }) => path === entry.path))
-      files.push({ path: entry.path, size: entry.linked.code.length });
-    for (const [path, { bytesInOutput }] of Object.entries(metafile?.outputs['program.js']?.inputs ?? {})) {
-      const owner = bytesInOutput > 0 && !/^\w+:/.test(path) && project.packageOf(project.fileAt(path));
-      if (owner) count(owner, bytesInOutput);
-    }
-    for (const [, { owner, piece }] of sources) if (owner && piece) count(owner, piece.code.length);
-  }
+function ownContents({ context, kinds, selection, graph, real }: Plan): Omit<Contents, 'packages'> {
+  const { project } = context;
+  const isImportedCode = (file: string): boolean =>
+    graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
+  const files = [...kinds].filter(([file]) => !isImportedCode(file)).sort(([a], [b]) => (a < b ? -1 : 1));
+  return {
+    files: files.map(([file, kind]) => ({
+      path: project.pathOf(file),
+      size: statSync(file).size,
+      outside: kind === 'default' ? outsidePathOf(context, file) : undefined,
+    })),
+    beside: [...selection.beside]
+      .filter(([file]) => !kinds.has(file))
+      .map(([file, reason]) => ({ path: project.pathOf(file), outside: outsidePathOf(context, file), reason })),
+    unbundled: real.get(undefined),
+  };
+}
 
-  const owners = [...packageSizes.keys()].sort((a, b) =>
-    `${titleOf(a)} ${a.folder}` < `${titleOf(b)} ${b.folder}` ? -1 : 1,
-  );
-  const packages = owners.map((owner): EmbeddedPackage => {
-    const carried = plan.carried.get(owner);
-    return {
+/** `../state.json` from `src/job.ts` lies above the executable's folder, which an operator may not expect. */
+function noteOnClimbing({ files, beside }: Contents): string[] {
+  const climbing = [...beside, ...files].map(({ outside }) => outside).find((outside) => outside?.startsWith('../'));
+  const note = `${climbing} lies above the executable's folder. To keep the project's files beside it, add --data-dir . (or name another folder).`;
+  return climbing ? [note] : [];
+}
+
+/** Lists what went into the file, with advice, and gathers licence texts. `linkedSizes` has each linked module's bytes. */
+export async function takeInventory(
+  plan: Plan,
+  linkedSizes: Map<string, number>,
+): Promise<{ contents: Contents; licenses: string; notes: string[] }> {
+  const sizes = new Map<Package, number>();
+  const count = (owner: Package | undefined, size: number) => owner && sizes.set(owner, (sizes.get(owner) ?? 0) + size);
+  for (const [place, size] of plan.sizes) count(plan.files.get(place)?.owner, size);
+  for (const [file, size] of linkedSizes)
+    if (size > 0 && !plan.files.has(file)) count(plan.graph.get(file)?.module.owner, size);
+
+  const owners = [...sizes.keys()].sort((a, b) => (`${titleOf(a)} ${a.folder}` < `${titleOf(b)} ${b.folder}` ? -1 : 1));
+  const packages = owners.map(
+    (owner): EmbeddedPackage => ({
       name: owner.name,
       version: `${owner.json.version ?? ''}`,
       license: licenseOf(owner),
       engines: owner.json.engines?.node,
-      size: packageSizes.get(owner) ?? 0,
-      treatment: carried ? 'carried' : 'bundled',
-      reason: carried?.reason ?? (withFiles.has(owner) ? 'has data files' : undefined),
-    };
-  });
+      size: sizes.get(owner) ?? 0,
+      treatment: plan.real.has(owner) ? 'carried' : 'bundled',
+      reason: plan.real.get(owner),
+    }),
+  );
+  const contents = { ...ownContents(plan), packages };
+  const nodeLicenses = plan.nodes.map(
+    ({ version, license }) => `Node.js ${version}\n\n${license ?? 'Its licence was not beside the binary.'}`,
+  );
+  const { target, dataDir } = plan.context.options;
+  const notes = [
+    ...(dataDir ? [] : noteOnClimbing(contents)),
+    ...(target || plan.nodes.length > 0 ? [] : await noteOnPackageEngines(plan.node, packages)),
+  ];
   return {
-    contents: { files, packages },
-    licenses: [...new Set(owners.map(licenseText))].join(`\n\n${'-'.repeat(72)}\n\n`),
+    contents,
+    notes,
+    licenses: [...new Set([...nodeLicenses, ...owners.map(licenseText)])].join(`\n\n${'-'.repeat(72)}\n\n`),
   };
 }

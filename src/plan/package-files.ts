@@ -1,72 +1,64 @@
-import { existsSync, readFileSync } from 'node:fs';
+// Which files of a real package go in: all but those that nothing can read.
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { isSecret } from '../project/file-rules.js';
-import { platformOf, THIS_PLATFORM } from '../project/native-code.js';
-import { listFiles } from '../project/path-patterns.js';
-import type { Package, Project } from '../project/project.js';
+import { isFile, listFiles } from '../project/files.js';
+import type { Package } from '../project/project.js';
+import type { Context } from './context.js';
 
-const JAVASCRIPT = /\.[cm]?js$|(^|\/)bin\/[^/.]+$/;
-const SPARE_FOLDER =
-  /^(tests?|__tests__|spec|docs?|examples?|demo|benchmarks?|coverage|man|\.github|\.vscode|\.idea)\//;
+const JAVASCRIPT = /\.[cm]?js$/;
+const KNOWS_ITS_PLACE = /__dirname|__filename|import\.meta|require\.resolve|module\.(filename|path)\b/;
+
 const BUILD_PRODUCT =
-  /(^|\/)(obj|obj\.target|\.deps)\/(?!.*\.(so[.\d]*|dylib)$)|\.(o|a|gypi?|mk|tsbuildinfo)$|^build\/(Makefile|binding\.Makefile)$/;
-const C_SOURCE = /\.(c|cc|cpp|h|hh|hpp|inc|S)$/;
+  /(^|\/)(obj|obj\.target|\.deps)\/(?!.*\.(so[.\d]*|dylib)$)|\.(o|a|gypi?|mk)$|^build\/(\w+\.)?Makefile$/;
+const ADDON_SOURCE = /\.(c|cc|cpp|h|hh|hpp|inc|S|tar\.gz)$/;
+const FOR_PEOPLE = /^(tests?|__tests__|spec|docs?|examples?|demo|benchmarks?|coverage|man|\.github|\.vscode|\.idea)\//;
+const NOT_LOADABLE = /\.([cm]?ts|tsx|flow|coffee|md|markdown|map|tsbuildinfo)$/i;
 
-/** Kinds of file that nothing runs, each with the sign that the package's code reads them after all. */
-const SPARE_KINDS: [kind: RegExp, mention: RegExp][] = [
-  [/\.d\.[cm]?ts$/, /\.d\.ts["'`]/],
-  [/(?<!\.d)\.([cm]?ts|tsx|flow|coffee)$/, /[\w/}]\.([cm]?ts|tsx|coffee)["'`]|["'`]\.ts["'`]/],
-  [/\.(md|markdown)$/i, /\.(md|markdown)["'`]/i],
-  [/\.([cm]?[jt]s|css)\.map$/, /readFile.{0,80}\.map["'`]/],
-  [/\.(zip|tgz|tar\.gz)$/, /\.(zip|tgz|gz)["'`]/],
-  [C_SOURCE, /\.(c|cc|cpp|h|hpp)["'`]/],
-];
+/** The script that a declaration file or source map describes, as `a.js` for `a.d.ts`. */
+const describedBy = (path: string): string => path.replace(/\.map$/, '').replace(/\.d\.([cm]?)ts$/, '.$1js');
 
-export interface PackageFiles {
-  files: string[];
-  /** The text of its JavaScript files and its entry points, for searching. */
-  texts: string[];
-}
-
-/** The files of a package that could be needed at run time on this platform. */
+/** `isReadByOthers` says that other code has a path into it, as from require.resolve('dep/package.json'). */
 export function packageFiles(
-  project: Project,
+  { rules }: Context,
   { folder, json, isLinked }: Package,
-  knownTexts?: string[],
-): PackageFiles {
-  const all = listFiles(folder).map((file) => file.slice(folder.length + 1));
-  const read = (paths: string[]): string[] =>
-    paths
-      .filter((path) => JAVASCRIPT.test(path) && !platformOf(join(folder, path)))
-      .map((path) => readFileSync(join(folder, path), 'latin1'));
-  const { main, exports, imports, bin } = json as Record<string, unknown>;
-  const texts = [
-    JSON.stringify([main, exports, imports, bin]).replace(/\.d\.[cm]?ts"/g, ''),
-    ...(knownTexts ?? read(all.filter((path) => !SPARE_FOLDER.test(path)))),
-  ];
-  const isMentioned = (mention: RegExp): boolean => texts.some((text) => mention.test(text));
-
-  const spareFolders = new Set(all.map((path) => SPARE_FOLDER.exec(path)?.[1]));
-  for (const name of spareFolders) {
-    // A bare 'test' is too common a word to count, unless it is part of a path.
-    const mention = new RegExp(
-      `["'\`](\\.\\.?/)+${name}[/"'\`]|(dirname|\\.\\.["'\`]|[Rr]oot\\w*|[Dd]ir\\w*)\\W{1,6}${name}[/"'\`]`,
-    );
-    if (name && !isMentioned(mention)) continue;
-    spareFolders.delete(name);
-    if (name && !knownTexts) texts.push(...read(all.filter((path) => path.startsWith(`${name}/`))));
-  }
-  const hasAddonSources = existsSync(join(folder, 'binding.gyp'));
-  const spareKinds = SPARE_KINDS.filter(
-    ([kind, mention]) =>
-      all.some((path) => kind.test(path)) && ((kind === C_SOURCE && hasAddonSources) || !isMentioned(mention)),
+  isReadByOthers: boolean,
+): string[] {
+  const all = new Set(listFiles(folder).map((file) => file.slice(folder.length + 1)));
+  const scripts = [...all].filter(
+    (path) => (JAVASCRIPT.test(path) || /^bin\/[^/.]+$/.test(path)) && !FOR_PEOPLE.test(path),
   );
+  const entryPoints = JSON.stringify([json.main, json.exports, json.imports, json.bin]);
+  const texts = scripts.map((path) => readFileSync(join(folder, path), 'latin1'));
+  const mentions = (sign: RegExp): boolean => texts.some((text) => sign.test(text));
+  const canReadItself = isReadByOthers || mentions(KNOWS_ITS_PLACE);
+  const readsTypes = canReadItself && mentions(/\.d\.[cm]?ts["'`]/);
+  const readsMaps = canReadItself && mentions(/readFile.{0,80}\.map["'`]/);
+  const isAddonProject = isFile(join(folder, 'binding.gyp'));
 
-  function isNeeded(path: string): boolean {
-    if (spareFolders.has(SPARE_FOLDER.exec(path)?.[1]) || BUILD_PRODUCT.test(path)) return false;
-    if (spareKinds.some(([kind]) => kind.test(path)) || /^\.(npmrc|env)$/.test(basename(path))) return false;
-    if (isLinked && isSecret(project, join(folder, path))) return false;
-    return (platformOf(join(folder, path)) ?? THIS_PLATFORM) === THIS_PLATFORM;
+  /** What node-gyp compiles from, and leaves behind. */
+  const isForCompiler = (path: string): boolean =>
+    isAddonProject && (BUILD_PRODUCT.test(path) || ADDON_SOURCE.test(path));
+
+  /** `index.d.ts` or `index.js.map` beside `index.js`. One that stands alone may be a template. */
+  const isForEditor = (path: string): boolean =>
+    describedBy(path) !== path && all.has(describedBy(path)) && !(path.endsWith('.map') ? readsMaps : readsTypes);
+
+  /** Code that does not know where it lies can only load, and it loads from `test/` only by saying so. */
+  const loadedFolders = new Set(
+    [...new Set([...all].flatMap((path) => FOR_PEOPLE.exec(path)?.[1] ?? []))].filter(
+      (name) => entryPoints.includes(`${name}/`) || mentions(new RegExp(`["'\`](\\.\\.?/)+${name}[/"'\`]`)),
+    ),
+  );
+  function isOutOfReach(path: string): boolean {
+    const spareFolder = FOR_PEOPLE.exec(path)?.[1];
+    return !canReadItself && (NOT_LOADABLE.test(path) || (!!spareFolder && !loadedFolders.has(spareFolder)));
   }
-  return { files: all.filter(isNeeded).map((path) => join(folder, path)), texts };
+
+  /** A workspace's folder is a checkout, and a published `.npmrc` is a mistake. */
+  const isPrivate = (path: string): boolean =>
+    path === '.npmrc' || (isLinked && basename(path) !== 'package.json' && rules.isSecret(join(folder, path)));
+
+  const isLeftOut = (path: string): boolean =>
+    [isForCompiler, isForEditor, isOutOfReach, isPrivate].some((rule) => rule(path));
+  return [...all].filter((path) => !isLeftOut(path)).map((path) => join(folder, path));
 }

@@ -1,42 +1,133 @@
-import type { Location } from '../analysis/syntax/evaluate.js';
-import type { FileRules } from '../project/file-rules.js';
-import type { Package, Project } from '../project/project.js';
-import type { CarriedPackage } from './carried-package.js';
-import type { BundleOptions } from './types.js';
+import { dirname } from 'node:path';
+import { awaitsAtTop } from '../analysis/scan.js';
+import { hasModuleSyntax } from '../analysis/source-module.js';
+import type { NodeRequirement } from '../options/node-versions.js';
+import type { Warning } from '../options/polyglot-error.js';
+import type { NodeBinary } from '../project/native/node-binary.js';
+import type { Project } from '../project/project.js';
+import { type Context, createContext, type PlanOptions } from './context.js';
+import { type Gathered, gather } from './gather.js';
+import { type GraphNode, isLoad } from './module-graph.js';
+import { chooseNodes, warnOfMissingLicenses } from './native/carried-nodes.js';
+import { chooseBinaries, type NativePlan, type PlannedFile } from './native/choose-binaries.js';
+import { fetchVariants } from './native/fetch-variants.js';
+import { type FormerPlaces, findFormerPlaces } from './own/former-places.js';
+import { type Kind, kindOf, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
+import { type EmbeddedPreload, findPreloads } from './preloads.js';
+import { tiedToAbi } from './requirements.js';
+import { linksOf, measure, ownFilesOf, packageFilesOf } from './tree-files.js';
 
-/**
- * What the build has learnt so far. It only grows, and only between passes, so the order in which esbuild loads
- * files cannot change the output. The build is done when a pass adds nothing.
- */
-export class Plan {
-  readonly carried = new Map<Package, CarriedPackage>();
-  /** Specifiers that resolve to nothing, and are left to fail at run time. */
-  readonly absent = new Set<string>();
-  readonly written = new Map<string, string>();
-  readonly exported = new Map<string, Location>();
-  /** Imports that turned out to be types, each as its file, a NUL and its name. */
-  readonly typeImports = new Set<string>();
-  /** `require-esm`: carried ES modules load by `require`. `side-effects`: no import is dropped as unused. */
-  readonly quirks = new Set<'require-esm' | 'side-effects'>();
+/** For each module and file: linked, real or beside the executable. Paths are absolute. */
+export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
+  context: Context;
+  /** The modules that esbuild links. All others in the graph are real. */
+  linked: Set<GraphNode>;
+  /** Whether real TypeScript becomes ES modules although tsx would make it CommonJS, because some of it awaits. */
+  isInteropAsync: boolean;
+  /** The user's embedded files, and the JSON files that linked code holds as defaults. */
+  kinds: Map<string, Kind>;
+  formerPlaces: FormerPlaces;
+  links: Map<string, string>;
+  sizes: Map<string, number>;
+  preloads: EmbeddedPreload[];
+  nodeFlags: string[];
+  node: NodeRequirement;
+  nodes: NodeBinary[];
+}
 
-  constructor(
-    readonly options: BundleOptions,
-    readonly project: Project,
-    readonly rules: FileRules,
-  ) {}
+function linkedModules({ project }: Context, { graph, real }: Gathered): Set<GraphNode> {
+  const isLinkable = (node: GraphNode): boolean => !real.has(node.module.owner);
+  const linked = new Set([graph.get(project.entry) as GraphNode].filter(isLinkable));
+  for (const node of linked) for (const next of graph.targetsOf(node, isLoad).filter(isLinkable)) linked.add(next);
+  return linked;
+}
 
-  /** Changes when the user's own files must be read again. */
-  get ownKnowledge(): number {
-    return this.written.size + this.exported.size + this.typeImports.size;
-  }
+async function isInteropAsync({ graph, real }: Gathered): Promise<boolean> {
+  const interop = graph.all.filter(
+    ({ module, reach }) => module.format === 'interop' && real.has(module.owner) && reach === 'certain',
+  );
+  const imported = [...graph.closure(interop, ({ kind }) => kind === 'import')].filter(({ module }) =>
+    hasModuleSyntax(module),
+  );
+  return (await Promise.all(imported.map(({ module }) => awaitsAtTop(module.code)))).includes(true);
+}
 
-  get knowledge(): number {
-    return this.ownKnowledge + this.carried.size + this.absent.size + this.quirks.size;
-  }
+/** Only `require` looks beside the executable from the cache. */
+function warnOfExternals({ isExternal }: Context, { real }: Gathered): Warning[] {
+  return [...real.keys()].flatMap((owner) =>
+    Object.keys((owner?.json.type === 'module' && owner.json.dependencies) || {})
+      .filter(isExternal)
+      .map((name) => ({
+        message: `${owner?.name} runs from the cache, where it cannot find the external ${name}. Add --external ${owner?.name} too.`,
+      })),
+  );
+}
 
-  isExternal(specifier: string): boolean {
-    return (this.options.external ?? []).some((name) =>
-      name.endsWith('*') ? specifier.startsWith(name.slice(0, -1)) : `${specifier}/`.startsWith(`${name}/`),
-    );
-  }
+/** Decides what goes into the file, and how. Every file that is read is added to `inputs`, even on failure. */
+export async function makePlan(project: Project, options: PlanOptions, inputs: Set<string>): Promise<Plan> {
+  const context = await createContext(project, options, inputs);
+  const preloads = findPreloads(context);
+  const gathered = await gather(context, preloads.embedded);
+  const { graph, real, selection } = gathered;
+  const linked = linkedModules(context, gathered);
+
+  const own = ownFilesOf(context, gathered);
+  for (const file of own) selection.addFolder(dirname(file));
+  const fetched = await fetchVariants(
+    context,
+    [...real.keys()].filter((unit) => unit !== undefined),
+  );
+  for (const variant of fetched) real.set(variant, `needed by ${variant.neededBy.name}`);
+  const native = chooseBinaries(
+    context,
+    new Map<string, PlannedFile>([
+      ...own.map((file) => [file, { source: file, owner: undefined }] as const),
+      ...packageFilesOf(context, gathered),
+      ...fetched.flatMap((owner) =>
+        owner.files.map((source) => [owner.folder + source.slice(owner.source.length), { source, owner }] as const),
+      ),
+    ]),
+  );
+  for (const { source } of native.files.values()) inputs.add(source);
+
+  const linkedData = [...linked].filter(
+    ({ module }) => !module.owner && (module.format === 'json' || module.format === 'data'),
+  );
+  const held = [...own.filter((file) => native.files.has(file)), ...linkedData.map(({ module }) => module.file)];
+  const kinds = new Map(held.map((file) => [file, kindOf(context, graph, file)]));
+  const node = tiedToAbi(options.node, native.abi);
+  const nodes = chooseNodes(options.withNode ?? [], node, options.platform ?? native.platforms, !!options.platform);
+  const warnings = [
+    ...preloads.warnings,
+    ...graph.own.flatMap(({ module, reach }) => (reach === 'certain' ? module.warnings : [])),
+    ...gathered.warnings,
+    ...warnOfIgnoredData(
+      context,
+      held.filter((file) => kinds.get(file) === 'default'),
+    ),
+    ...warnOfTypeScriptLeftOut(context, graph),
+    ...warnOfExternals(context, gathered),
+    ...native.warnings,
+    ...warnOfMissingLicenses(nodes),
+  ];
+  return {
+    ...gathered,
+    ...native,
+    context,
+    linked,
+    kinds,
+    node,
+    warnings,
+    isInteropAsync: await isInteropAsync(gathered),
+    formerPlaces: findFormerPlaces(context, graph, selection),
+    links: linksOf(
+      context,
+      gathered,
+      preloads.embedded.map(({ found }) => found),
+    ),
+    sizes: measure(context, native.files, native.platforms?.[0]),
+    preloads: preloads.embedded,
+    nodeFlags: preloads.nodeFlags,
+    nodes,
+  };
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { PathConditions, PathConditionsMap } from 'resolve-pkg-maps';
 import { PolyglotError } from '../options/polyglot-error.js';
 import { displayPath, readText } from './read-text.js';
 
@@ -10,12 +11,23 @@ export interface PackageJson {
   version?: string;
   type?: string;
   main?: string;
+  types?: string;
+  typings?: string;
+  bin?: string | Record<string, string>;
+  exports?: PathConditions;
+  imports?: PathConditionsMap;
+  files?: string[];
+  sideEffects?: unknown;
   license?: string | { type?: string };
   licenses?: { type?: string }[];
   engines?: { node?: string };
+  os?: string[];
+  cpu?: string[];
+  libc?: string[];
   dependencies?: Dependencies;
   optionalDependencies?: Dependencies;
   peerDependencies?: Dependencies;
+  peerDependenciesMeta?: Record<string, unknown>;
   devDependencies?: Dependencies;
   polyglot?: unknown;
 }
@@ -35,10 +47,22 @@ export function readPackageJson(folder: string): PackageJson | undefined {
 }
 
 /** `folder` and each one above it. */
-export function* ancestors(folder: string): Generator<string> {
-  yield folder;
-  if (dirname(folder) !== folder) yield* ancestors(dirname(folder));
+export function ancestors(folder: string): string[] {
+  return dirname(folder) === folder ? [folder] : [folder, ...ancestors(dirname(folder))];
 }
 
 export const runtimeDependencies = (json: PackageJson): string[] =>
-  Object.keys({ ...json.dependencies, ...json.optionalDependencies, ...json.peerDependencies });
+  Object.keys({
+    ...json.dependencies,
+    ...json.optionalDependencies,
+    ...json.peerDependencies,
+    ...json.peerDependenciesMeta,
+  });
+
+/** Each command of a package, with the path of its file from the package's folder. */
+export function commandsOf({ name = '', bin }: PackageJson): [command: string, path: string][] {
+  const commands = typeof bin === 'string' ? { [name]: bin } : (bin ?? {});
+  return Object.entries(commands)
+    .filter(([, path]) => typeof path === 'string')
+    .map(([command, path]) => [command.replace(/^.*\//, ''), path]);
+}

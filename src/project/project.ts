@@ -1,8 +1,8 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { attempt } from './attempt.js';
+import { isFolder, isInstalled, isWithin } from './files.js';
 import { ancestors, type PackageJson, readPackageJson } from './package-json.js';
-import { isFolder, isWithin } from './path-patterns.js';
 
 export interface Package {
   /** A real path. */
@@ -24,17 +24,29 @@ const INSTALLED = /^.*\/node_modules\/(@[^/]+\/)?[^/]+(?=\/)/;
 export const packageNameOf = (specifier: string): string =>
   specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
 
+export const titleOf = ({ name, json }: Package): string => [name, json.version].filter(Boolean).join('@');
+
 /** The user's project and the packages around it. Remembers what it reads, so it serves one build. */
 export class Project {
   /** The nearest folder above the entry with a package.json. For an installed entry, the one that installed it. */
   readonly folder: string;
   private readonly manifests = new Map<string, PackageJson | undefined>();
+  private readonly links = new Map<string, string | undefined>();
   private readonly packages = new Map<string, Package>();
 
   constructor(readonly entry: string) {
     const installedAt = entry.indexOf('/node_modules/');
     this.folder =
       installedAt >= 0 ? entry.slice(0, installedAt) || '/' : (this.nearestManifest(entry) ?? dirname(entry));
+  }
+
+  /** The folder that the executable's stands for. */
+  get entryFolder(): string {
+    return isInstalled(this.entry) ? this.folder : dirname(this.entry);
+  }
+
+  get json(): PackageJson {
+    return this.manifestIn(this.folder) ?? {};
   }
 
   pathOf(file: string): string {
@@ -49,7 +61,7 @@ export class Project {
     if (!this.manifests.has(folder)) {
       const read = () => readPackageJson(folder);
       // Packages ship broken ones as test data.
-      this.manifests.set(folder, folder.includes('/node_modules/') ? attempt(read) : read());
+      this.manifests.set(folder, isInstalled(folder) ? attempt(read) : read());
     }
     return this.manifests.get(folder);
   }
@@ -82,16 +94,18 @@ export class Project {
 
   /** Finds the package that a bare specifier names, as Node would from `from`. */
   find(specifier: string, from: string): FoundPackage | undefined {
-    if (!/^(@[\w.-]+\/)?\w[\w.-]*(\/|$)/.test(specifier)) return;
+    if (!/^(@[\w.-]+\/)?[\w$~][\w.$~-]*(\/|$)/.test(specifier)) return;
     for (const folder of ancestors(from)) {
       const link = join(folder, 'node_modules', packageNameOf(specifier));
-      if (existsSync(link) && isFolder(link)) return { package: this.packageAt(realpathSync.native(link)), link };
+      if (!this.links.has(link)) this.links.set(link, isFolder(link) ? realpathSync.native(link) : undefined);
+      const real = this.links.get(link);
+      if (real) return { package: this.packageAt(real), link };
     }
   }
 
   private packageAt(folder: string): Package {
     const json = this.manifestIn(folder) ?? {};
-    const isLinked = !folder.includes('/node_modules/');
+    const isLinked = !isInstalled(folder);
     const known = this.packages.get(folder) ?? { folder, json, isLinked, name: `${json.name ?? basename(folder)}` };
     this.packages.set(folder, known);
     return known;

@@ -1,15 +1,26 @@
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
-import { failure, PolyglotError } from '../options/polyglot-error.js';
+import { failure, PolyglotError, type Position } from '../options/polyglot-error.js';
 
 export const displayPath = (path: string): string => relative(process.cwd(), path) || '.';
 
-function utf16Encoding(bytes: Buffer): string | undefined {
+export function utf16Encoding(bytes: Buffer): string | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return 'utf-16le';
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return 'utf-16be';
   // Without a mark: no source has a NUL among its first characters.
   if (bytes[1] === 0 && bytes[3] === 0) return 'utf-16le';
   return bytes[0] === 0 && bytes[2] === 0 ? 'utf-16be' : undefined;
+}
+
+export function decodeText(bytes: Buffer): string {
+  const utf16 = utf16Encoding(bytes);
+  return utf16 ? new TextDecoder(utf16).decode(bytes) : bytes.toString().replace(/^\uFEFF/, '');
+}
+
+/** The place of an offset in a file's text. */
+export function positionIn(file: string, text: string, offset: number): Position {
+  const lines = text.slice(0, offset).split('\n');
+  return { file: displayPath(file), line: lines.length, column: `${lines.at(-1)}`.length + 1 };
 }
 
 /**
@@ -23,11 +34,9 @@ export function readText(path: string, lenient = false): string {
   } catch (error) {
     throw failure(`read ${displayPath(path)}`, error);
   }
-  const utf16 = utf16Encoding(bytes);
-  const text = utf16 ? new TextDecoder(utf16).decode(bytes) : bytes.toString().replace(/^\uFEFF/, '');
-  if (!lenient && !utf16 && text.includes('\uFFFD') && !Buffer.from(bytes.toString()).equals(bytes)) {
-    const lines = text.slice(0, text.indexOf('\uFFFD')).split('\n');
-    const position = { file: displayPath(path), line: lines.length, column: `${lines.at(-1)}`.length + 1 };
+  const text = decodeText(bytes);
+  if (!lenient && !utf16Encoding(bytes) && text.includes('\uFFFD') && !Buffer.from(bytes.toString()).equals(bytes)) {
+    const position = positionIn(path, text, text.indexOf('\uFFFD'));
     throw new PolyglotError('this file is not UTF-8; it looks like Latin-1 or Windows-1252. Save it as UTF-8.', {
       position,
     });

@@ -1,7 +1,6 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import { readStart } from './file-rules.js';
-import { isFile } from './path-patterns.js';
+import { isFile, readStart } from './files.js';
 
 const LARGEST_BYTES = 200_000;
 

@@ -1,13 +1,11 @@
 import { dirname } from 'node:path';
-import { Evaluator, type Location, type Value } from './evaluate.js';
-import { type Binding, isExported, Scopes } from './scopes.js';
+import { Evaluator, type Value } from './evaluate.js';
+import { type Binding, Scopes } from './scopes.js';
 import {
-  closest,
   endOf,
   isCall,
   isMember,
   keyOf,
-  type Member,
   type Node,
   parentOf,
   parseNodes,
@@ -16,23 +14,21 @@ import {
   unwrap,
 } from './syntax.js';
 
-/** One source file, with the questions that the rest of the analysis asks about it. */
+/** One JavaScript file, with the questions that the rest of the analysis asks about it. */
 export class ParsedFile {
   readonly nodes: Node[];
   readonly scopes: Scopes;
   private readonly evaluator: Evaluator;
   private readonly holdsRequire = new Map<Binding, boolean>();
-  private members: Map<string | undefined, Node[]> | undefined;
 
   constructor(
     readonly file: string,
-    readonly source: string,
-    readonly isCommonJs: boolean,
-    exported: ReadonlyMap<string, Location>,
+    private readonly code: string,
+    isModule: boolean,
   ) {
-    this.nodes = parseNodes(source, file, !isCommonJs);
+    this.nodes = parseNodes(code, isModule);
     this.scopes = new Scopes(this.nodes);
-    this.evaluator = new Evaluator(this, exported);
+    this.evaluator = new Evaluator(file, this.scopes);
   }
 
   evaluate(node: Node | undefined): Value {
@@ -40,43 +36,13 @@ export class ParsedFile {
   }
 
   textOf(node: Node): string {
-    return this.source.slice(startOf(node), endOf(node));
+    return this.code.slice(startOf(node), endOf(node));
   }
 
-  /** Every `something.key` in the file. */
-  membersNamed(key: string | undefined): Node[] {
-    if (!this.members) {
-      this.members = new Map();
-      for (const member of this.nodes.filter(isMember)) {
-        const same = this.members.get(keyOf(member)) ?? [];
-        this.members.set(keyOf(member), same);
-        same.push(member);
-      }
-    }
-    return (key && this.members.get(key)) || [];
-  }
-
-  /** The one value that `this.key` or `settings.key` is ever given in this file. */
-  soleValueOf(member: Member): Node | undefined {
-    const key = keyOf(member);
-    const isAssigned = (node: Node): boolean =>
-      (parentOf(node) as { left?: Node }).left === node && parentOf(node).type === 'AssignmentExpression';
-    const assigned = this.membersNamed(key).filter(isAssigned);
-    const literal = unwrap(this.scopes.constantOf(member.object) ?? member.object);
-    const owner = literal.type === 'ThisExpression' ? closest(member, ({ type }) => type === 'ClassBody') : literal;
-    const parts: Node[] =
-      owner.type === 'ClassBody' ? owner.body : owner.type === 'ObjectExpression' ? owner.properties : [];
-    const declared = parts.flatMap((part) =>
-      keyOf(part) === key && 'value' in part && part.value ? [part.value as Node] : [],
-    );
-    const isInOwner = (node: Node): boolean =>
-      owner.type === 'ClassBody' && closest(node, (up) => up === owner) === owner;
-    if (!key || isAssigned(member) || declared.length + assigned.length !== 1 || !assigned.every(isInOwner)) return;
-    return declared[0] ?? (parentOf(assigned[0] as Node) as { right?: Node }).right;
-  }
-
-  exportedName({ id, isParameter }: Binding): string | undefined {
-    return !isParameter && isExported(parentOf(id)) ? id.name : undefined;
+  /** Whether a variable is declared with `export`. */
+  isExported(name: Node): boolean {
+    const declared = this.scopes.bindingOf(name)?.id ?? name;
+    return parentOf(parentOf(parentOf(declared))).type === 'ExportNamedDeclaration';
   }
 
   /** Whether the expression gives this file's `require` by other means: `createRequire`, `module.require`, `eval`. */

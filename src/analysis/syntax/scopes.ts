@@ -3,7 +3,6 @@ import { closest, isCall, isFunction, isMember, keyOf, type Node, parentOf, stri
 
 export interface Binding {
   id: t.Identifier;
-  references: t.Identifier[];
   /** Everything that is ever assigned to it. A function declaration is its own value. */
   values: Node[];
   /** Set for `const { property: name } = value` and for a named import. */
@@ -14,19 +13,13 @@ export interface Binding {
 }
 
 const isBlock = (node: Node): boolean =>
-  isFunction(node) ||
-  /^(BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause|StaticBlock|TSModuleBlock)$/.test(node.type);
-
-export const isExported = (declaration: Node): boolean =>
-  [parentOf(declaration), parentOf(parentOf(declaration))].some(({ type }) =>
-    /^Export(Named|Default)Declaration$/.test(type),
-  );
+  isFunction(node) || /^(BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause|StaticBlock)$/.test(node.type);
 
 function isReference(node: t.Identifier): boolean {
   const parent = parentOf(node) as Node & Record<string, unknown>;
   if ((parent.property === node || parent.key === node) && !parent.computed) return false;
   if (parent.label === node || parent.exported === node || parent.imported === node) return false;
-  return !/^(MetaProperty|PrivateName|TSEnumMember|TSQualifiedName)$/.test(parent.type);
+  return !/^(MetaProperty|PrivateName)$/.test(parent.type);
 }
 
 /** Which declaration each name refers to. Exact for ordinary code, and blind to `with` and `eval`. */
@@ -55,27 +48,6 @@ export class Scopes {
     return binding?.values.length === 1 && !binding.property && !binding.isParameter ? binding.values[0] : undefined;
   }
 
-  /** The function of this file that a callee stands for, which for a class is its constructor. */
-  functionOf(callee: Node): t.Function | undefined {
-    const value = this.constantOf(unwrap(callee));
-    const isClass = value?.type === 'ClassDeclaration' || value?.type === 'ClassExpression';
-    const target = isClass
-      ? value.body.body.find((member) => 'kind' in member && member.kind === 'constructor')
-      : value;
-    return target && isFunction(target) ? target : undefined;
-  }
-
-  /** The argument that a parameter always gets, if its function is called in one place and goes nowhere else. */
-  soleArgumentOf({ id }: Binding): Node | undefined {
-    const owner = parentOf(id);
-    const holder = owner.type === 'FunctionDeclaration' ? owner : parentOf(owner);
-    const name = isFunction(owner) && 'id' in holder && holder.id ? this.bindingOf(holder.id) : undefined;
-    const [reference, another] = name?.references ?? [];
-    const call = reference && !another ? parentOf(reference) : undefined;
-    if (!call || !isCall(call) || call.callee !== reference || !isFunction(owner) || isExported(holder)) return;
-    return call.arguments[(owner.params as Node[]).indexOf(id)];
-  }
-
   /** What a callee is called where it is defined: `join` for `path.join`, and for `j` in `import { join as j }`. */
   nameOf(callee: Node, depth = 0): string {
     const node = unwrap(callee);
@@ -102,7 +74,7 @@ export class Scopes {
   private declare(pattern: Node | null | undefined, scope: Node, traits: Partial<Binding>): void {
     if (pattern?.type === 'Identifier') {
       const names = this.declared.get(scope) ?? new Map<string, Binding>();
-      const binding = names.get(pattern.name) ?? { ...traits, id: pattern, references: [], values: [] };
+      const binding = names.get(pattern.name) ?? { ...traits, id: pattern, values: [] };
       binding.values.push(...(traits.values ?? []));
       this.declared.set(scope, names.set(pattern.name, binding));
       this.bindings.set(pattern, binding);
@@ -117,7 +89,6 @@ export class Scopes {
       for (const part of pattern.elements) this.declare(part, scope, { ...traits, property: '*' });
     } else if (pattern?.type === 'AssignmentPattern') this.declare(pattern.left, scope, traits);
     else if (pattern?.type === 'RestElement') this.declare(pattern.argument, scope, traits);
-    else if (pattern?.type === 'TSParameterProperty') this.declare(pattern.parameter, scope, traits);
   }
 
   private declareFrom(node: Node): void {
@@ -144,7 +115,6 @@ export class Scopes {
     const binding = this.declared.get(scope)?.get(node.name);
     if (!binding) return void this.globals.add(node);
     this.bindings.set(node, binding);
-    binding.references.push(node);
     const parent = parentOf(node);
     if (parent.type !== 'AssignmentExpression' || parent.left !== node) return;
     binding.values.push(...(parent.operator === '=' ? [parent.right] : [parent, parent]));

@@ -6,42 +6,21 @@ export type Node = t.Node;
 export type Call = t.CallExpression | t.NewExpression | t.OptionalCallExpression;
 export type Member = t.MemberExpression | t.OptionalMemberExpression;
 
+export interface Span {
+  start: number;
+  end: number;
+}
+
 type Linked = Node & { parent?: Node };
 
 // `import` would first scan the parser's whole source for its export names.
 const parser: typeof babel = createRequire(import.meta.url)('@babel/parser');
 
-/** Keys that hold no code that runs. */
-const SKIPPED = new Set([
-  'parent',
-  'loc',
-  'extra',
-  'typeAnnotation',
-  'typeParameters',
-  'typeArguments',
-  'returnType',
-  'implements',
-]);
-const TYPES_ONLY = /^TS(Interface|TypeAlias|Declare|IndexSignature)/;
-
-function pluginsFor(file: string): babel.ParserPlugin[] {
-  const typescript: babel.ParserPlugin[] = /\.[cm]?tsx?$/.test(file) ? ['typescript'] : [];
-  const jsx: babel.ParserPlugin[] = file.endsWith('x') ? ['jsx'] : [];
-  return [
-    ...typescript,
-    ...jsx,
-    'decorators',
-    'decoratorAutoAccessors',
-    'deprecatedImportAssert',
-    'explicitResourceManagement',
-  ];
-}
-
 /** Parses leniently, since esbuild is the judge of syntax, and gives every node, parents before their children. */
-export function parseNodes(source: string, file: string, isModule: boolean): Node[] {
-  const { program } = parser.parse(source, {
+export function parseNodes(code: string, isModule: boolean, plugins: babel.ParserPlugin[] = []): Node[] {
+  const { program } = parser.parse(code, {
     sourceType: isModule ? 'module' : 'script',
-    plugins: pluginsFor(file),
+    plugins: [...plugins, 'deprecatedImportAssert', 'explicitResourceManagement'],
     errorRecovery: true,
     attachComment: false,
     allowReturnOutsideFunction: true,
@@ -58,12 +37,12 @@ export function parseNodes(source: string, file: string, isModule: boolean): Nod
 
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
-  const add = (child: Node & { declare?: boolean | null }): void => {
-    if (typeof child?.type === 'string' && !child.declare && !TYPES_ONLY.test(child.type)) children.push(child);
+  const add = (child: Node): void => {
+    if (typeof child?.type === 'string') children.push(child);
   };
   for (const key in node) {
     const value = node[key as keyof Node] as unknown;
-    if (typeof value !== 'object' || SKIPPED.has(key)) continue;
+    if (typeof value !== 'object' || key === 'parent' || key === 'loc' || key === 'extra') continue;
     if (Array.isArray(value)) value.forEach(add);
     else add(value as Node);
   }
@@ -73,6 +52,8 @@ export function childrenOf(node: Node): Node[] {
 export const parentOf = (node: Node): Node => (node as Linked).parent ?? node;
 export const startOf = (node: Node): number => node.start ?? 0;
 export const endOf = (node: Node): number => node.end ?? 0;
+
+export const spanOf = (node: Node): Span => ({ start: startOf(node), end: endOf(node) });
 
 export function closest(node: Node, isWanted: (ancestor: Node) => boolean): Node {
   let current = parentOf(node);
@@ -86,12 +67,9 @@ export const isCall = (node: Node): node is Call =>
 export const isMember = (node: Node): node is Member =>
   node.type === 'MemberExpression' || node.type === 'OptionalMemberExpression';
 
-/** Looks through what leaves a value unchanged: casts, and the `(0, f)` of compiled code. */
-export function unwrap(node: Node): Node {
-  if (node.type === 'SequenceExpression') return unwrap(node.expressions.at(-1) as Node);
-  const isCast = node.type.startsWith('TS') && /^TS(As|Satisfies|NonNull)Expression$|^TSTypeAssertion$/.test(node.type);
-  return isCast ? unwrap((node as t.TSAsExpression).expression) : node;
-}
+/** Looks through the `(0, f)` of compiled code. */
+export const unwrap = (node: Node): Node =>
+  node.type === 'SequenceExpression' ? unwrap(node.expressions.at(-1) as Node) : node;
 
 export function stringOf(node: Node | undefined): string | undefined {
   if (node?.type === 'StringLiteral') return node.value;

@@ -1,9 +1,5 @@
-export interface NodeRequirement {
-  major: number;
-  minor: number;
-  /** Set when an addon ties the file to this `process.versions.modules`, and so to `major` alone. */
-  abi?: number;
-}
+import type { Start } from '../../link/start.js';
+import type { NodeRequirement } from '../../options/node-versions.js';
 
 /** What the program is run under. Paths are relative to the executable's real folder. */
 export interface Settings {
@@ -20,27 +16,41 @@ export interface Settings {
   log?: string;
 }
 
-/** How a program starts: as CommonJS, as an ES module, or as CommonJS that may await. */
-export type ProgramKind = 'commonjs' | 'module' | 'async';
+/** One set of files. Its sections are `files<suffix>` and `data<suffix>-N`. */
+export interface TreePart {
+  suffix: string;
+  /** Absent if every platform needs it. */
+  platforms?: string[];
+}
+
+/** A Node that the file carries. `key` names its folder in the cache. */
+export interface CarriedNode {
+  version: string;
+  platforms: string[];
+  key: string;
+  size: number;
+}
 
 export interface Manifest {
   name: string;
   version?: string;
   node: NodeRequirement;
-  /** `linux-x64`, say, when native code ties the file to it. */
-  platform?: string;
+  /** Set when native code ties the file to these. */
+  platforms?: string[];
   /** Names the build's folder in the cache. Absent when it needs none. */
   key?: string;
   /** Where the project's folder lies in the unpacked tree. */
   root: string;
-  /** The entry's path in the project. */
-  entry: string;
-  kind: ProgramKind;
-  /** Whether carried packages are loaded from the unpacked tree. */
-  carries?: boolean;
+  trees?: TreePart[];
+  start: Start;
+  /** Whether the linked program holds packages. */
+  linksPackages?: boolean;
   settings?: Settings;
-  /** The names of the other sections. */
+  nodes?: CarriedNode[];
+  /** The names of the other sections, in the head and in the body. */
   sections: string[];
+  /** The sections that follow the head, in order. Each length and checksum covers the section's title too. */
+  body?: [name: string, length: number, checksum: number][];
 }
 
 /**
@@ -51,10 +61,3 @@ export type TreeEntry =
   | [path: string, type: 'file' | 'program', size: number, repeatsPrevious?: true]
   | [path: string, type: 'link', target: string]
   | [path: string, type: 'folder'];
-
-/** Says where the program's lines come from, starting at `line` (from 0). Without a map, only the file is known. */
-export interface MapSection {
-  line: number;
-  sources: string[];
-  mappings?: string;
-}

@@ -1,7 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
+import type { TreeItem } from '../../link/tree.js';
 import { failure } from '../../options/polyglot-error.js';
 import { displayPath } from '../../project/read-text.js';
-import type { TreeEntry } from './manifest.js';
+import type { TreeEntry, TreePart } from './manifest.js';
 import { packedSection, type Section, textSection } from './sections.js';
 import { assertContained } from './tree.js';
 
@@ -9,11 +10,6 @@ import { assertContained } from './tree.js';
 const CHUNK_BYTES = 8 * 1024 * 1024;
 const CHUNKS_AT_ONCE = 3;
 const LARGE_BYTES = 500_000;
-
-export type TreeItem =
-  | { path: string; type: 'file' | 'program'; source: string | Buffer }
-  | { path: string; type: 'link'; target: string }
-  | { path: string; type: 'folder' };
 
 function contentsOf(source: string | Buffer): Buffer {
   if (typeof source !== 'string') return source;
@@ -35,14 +31,13 @@ function withCopiesTogether(items: TreeItem[]): TreeItem[] {
   return [...groups.values()].flat();
 }
 
-/** Gives the `files` section and the `data-N` sections for a tree. */
-export async function packTree(items: TreeItem[]): Promise<Section[]> {
+async function packPart(items: TreeItem[], suffix: string): Promise<Section[]> {
   const entries: TreeEntry[] = [];
   const chunks: Promise<Section>[] = [];
   let waiting: Buffer[] = [];
   let room = CHUNK_BYTES;
   async function flush(): Promise<void> {
-    chunks.push(packedSection(`data-${chunks.length}`, Buffer.concat(waiting)));
+    chunks.push(packedSection(`data${suffix}-${chunks.length}`, Buffer.concat(waiting)));
     waiting = [];
     room = CHUNK_BYTES;
     await chunks.at(-CHUNKS_AT_ONCE);
@@ -68,5 +63,23 @@ export async function packTree(items: TreeItem[]): Promise<Section[]> {
   }
   if (waiting.length > 0) await flush();
   assertContained(entries);
-  return Promise.all([textSection('files', JSON.stringify(entries)), ...chunks]);
+  return Promise.all([textSection(`files${suffix}`, JSON.stringify(entries)), ...chunks]);
+}
+
+/** Gives the sections for a tree. Files for only some platforms are packed apart, so that a run unpacks its own alone. */
+export async function packTree(items: TreeItem[]): Promise<{ trees: TreePart[]; sections: Section[] }> {
+  const groups = [...new Set(items.map(({ platforms }) => platforms?.join() ?? ''))].sort();
+  const trees: TreePart[] = [];
+  const sections: Section[] = [];
+  for (const [at, group] of groups.entries()) {
+    const suffix = group ? `.${at}` : '';
+    trees.push({ suffix, platforms: group ? group.split(',') : undefined });
+    sections.push(
+      ...(await packPart(
+        items.filter(({ platforms }) => (platforms?.join() ?? '') === group),
+        suffix,
+      )),
+    );
+  }
+  return { trees, sections };
 }

@@ -3,7 +3,9 @@ import * as zlib from 'node:zlib';
 import { failure, PolyglotError } from '../../options/polyglot-error.js';
 import { attempt } from '../../project/attempt.js';
 import { FORMAT } from '../header.js';
-import { type Container, openContainer } from './container.js';
+import { bytesOf, openBody } from './body.js';
+import { type Container, openHead } from './head.js';
+import type { Manifest } from './manifest.js';
 
 export interface Executable extends Container {
   format: number;
@@ -12,7 +14,13 @@ export interface Executable extends Container {
   header: Buffer;
 }
 
-/** Opens a built file without running any of it. */
+/** Format 1 is a head with no body. It has one platform at most, and one set of files. */
+function fromFormat1({ platform, ...manifest }: Manifest & { platform?: string }): Manifest {
+  const trees = manifest.sections.includes('files') ? [{ suffix: '' }] : undefined;
+  return { ...manifest, platforms: platform ? [platform] : undefined, trees };
+}
+
+/** Checks a built file and opens it, without running any of it. */
 export function readExecutable(path: string): Executable {
   let bytes: Buffer;
   try {
@@ -22,7 +30,8 @@ export function readExecutable(path: string): Executable {
   }
   const title = /^.*\r?\n':' \/\/; # .*\(polyglot format (\d+)\)\r?$/m.exec(bytes.toString('latin1', 0, 8192));
   const format = Number(title?.index === 0 ? title[1] : 0);
-  if (!format && !/\n\/\/== checksum \d+\r?\n$/.test(bytes.subarray(-32).toString())) {
+  const checksumAt = bytes.indexOf('\n//== checksum ');
+  if (!format && checksumAt < 0) {
     throw new PolyglotError(`${path} is not a polyglot executable. Name a file that \`polyglot build\` wrote.`);
   }
   if (format > FORMAT) {
@@ -30,7 +39,12 @@ export function readExecutable(path: string): Executable {
       `${path} has format ${format}, which is newer than this release reads (${FORMAT}). Update polyglot-bundler.`,
     );
   }
-  const container = attempt(() => openContainer(bytes, () => zlib));
-  if (!container) throw new PolyglotError(`${path} is truncated or damaged. Copy or build it again.`);
-  return { ...container, format, size: bytes.length, header: bytes.subarray(0, bytes.indexOf('\n//== ') + 1) };
+  const damaged = (): never => {
+    throw new PolyglotError(`${path} is truncated or damaged. Copy or build it again.`);
+  };
+  const head = attempt(() => openHead(bytes.toString('utf8', 0, checksumAt + 64), () => zlib)) ?? damaged();
+  const { section, verify } = openBody(head, bytesOf(bytes, head.isCrlf), () => zlib, damaged);
+  verify();
+  const manifest = format === 1 ? fromFormat1(head.manifest) : head.manifest;
+  return { manifest, section, format, size: bytes.length, header: bytes.subarray(0, bytes.indexOf('\n//== ') + 1) };
 }

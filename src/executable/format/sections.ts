@@ -1,5 +1,5 @@
 import { promisify } from 'node:util';
-import { brotliCompress, constants } from 'node:zlib';
+import { brotliCompress, constants, gzip } from 'node:zlib';
 
 /** Up to this size a section stays readable text. */
 export const READABLE_BYTES = 100_000;
@@ -22,6 +22,16 @@ export async function packedSection(name: string, contents: Buffer): Promise<Sec
   const packed = await promisify(brotliCompress)(contents, { params, chunkSize: 1 << 20 });
   return { name, lines: Buffer.from(`//${packed.toString('base64')}\n`, 'latin1') };
 }
+
+/** For the shell half to unpack, with tools that know only gzip and lines of modest length. */
+export async function gzipSection(name: string, contents: Buffer): Promise<Section> {
+  const packed = await promisify(gzip)(contents, { level: 6, chunkSize: 1 << 20 });
+  // The header names the system that made it, which must not change the bytes.
+  packed[9] = 3;
+  return { name, lines: Buffer.from(packed.toString('base64').replace(/.{1,2000}/g, '//$&\n'), 'latin1') };
+}
+
+export const withTitle = ({ name, lines }: Section): Buffer => Buffer.concat([Buffer.from(`//== ${name}\n`), lines]);
 
 /** Keeps text readable where it is small and has no character that would end a comment or upset a text tool. */
 export async function textSection(name: string, text: string): Promise<Section> {

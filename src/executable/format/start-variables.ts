@@ -4,8 +4,12 @@ import type { Settings } from './manifest.js';
 export const isReadAtStart = (name: string): boolean =>
   /^(NODE_(?!ENV$)|UV_|OPENSSL_|SSL_CERT_|LD_|DYLD_|MALLOC_|ICU_|LC_|LANG$|POLYGLOT_NODE$)/.test(name);
 
-export const needsShell = ({ prelude, nodeFlags, env = {} }: Settings): boolean =>
-  !!prelude || !!nodeFlags || Object.keys(env).some(isReadAtStart);
-
 export const needsSupervisor = ({ timeoutMs, quietSuccess, log }: Settings): boolean =>
   !!(timeoutMs || quietSuccess || log);
+
+/** Under a supervisor, Node's flags are for the program's process alone. */
+export const flagsForFirstNode = (settings: Settings): string[] =>
+  needsSupervisor(settings) ? [] : (settings.nodeFlags ?? []);
+
+export const needsShell = (settings: Settings): boolean =>
+  !!settings.prelude || flagsForFirstNode(settings).length > 0 || Object.keys(settings.env ?? {}).some(isReadAtStart);

@@ -1,5 +1,5 @@
 import { checksum } from '../../executable/format/checksum.js';
-import { openContainer } from '../../executable/format/container.js';
+import { openHead } from '../../executable/format/head.js';
 import type { Host } from './host.js';
 import type * as loader from './loader.js';
 
@@ -8,25 +8,41 @@ interface Loader {
   createRequire(path: string): NodeJS.Require;
 }
 
-/** The only code that Node reads from the file itself. It checks the file, then compiles the loader out of it. */
-export function boot(Module: Loader, load: NodeJS.Require, shownPath: string, encoding?: 'utf8'): void {
-  const { argv } = process;
+/**
+ * The only code that Node reads from the file itself. It checks the head, then compiles the loader out of it.
+ * `headBytes` is 0 if the head is the whole file.
+ */
+export function boot(Module: Loader, load: NodeJS.Require, shownPath: string, headBytes: number): void {
   const fs = load('fs');
-  // templates/exec-node.sh shows Node a descriptor when it would refuse the file's name.
-  const isDescriptor = shownPath === '/dev/fd/6';
-  if (isDescriptor) {
-    fs.closeSync(6);
-    argv.splice(1, 2, load('path').resolve(argv[2]));
-  }
-  const file = fs.realpathSync.native(isDescriptor ? argv[1] : shownPath);
+  const file = fs.realpathSync.native(shownPath);
   const require = file === shownPath ? load : Module.createRequire(file);
-  const container = openContainer(fs.readFileSync(file, encoding), require);
-  if (!container) {
+  const descriptor = headBytes && fs.openSync(file, 'r');
+  const bytes = Buffer.allocUnsafe(headBytes);
+  const start = headBytes ? bytes.toString('utf8', 0, fs.readSync(descriptor, bytes)) : fs.readFileSync(file, 'utf8');
+  const head = openHead(start, require);
+  if (!head) {
     console.error(`${file}: this file is truncated or damaged; copy it again`);
     process.exit(1);
   }
   // Node has just used this way to compile, so it is warm, whereas `vm` would cost a small program 1% of its start.
   const evaluate = (body: string, filename: string) => new Module()._compile(body, filename);
-  const part = (name: string) => evaluate(`${container.section(name)}`, `polyglot:${name}`);
-  part('loader').start(Object.assign({ file, require, checksum, evaluate, part }, container) as unknown as Host);
+  // Code that looks for its caller skips frames that are named like Node's own.
+  const part = (name: string) => evaluate(`${host.section(name)}`, `node:polyglot/${name}`);
+  const host = Object.assign({ file, descriptor, require, checksum, evaluate, part }, head) as unknown as Host;
+  part('loader').start(host);
+}
+
+/** `import.meta` would be a syntax error where the file is CommonJS, so the stack tells which file this is. */
+export async function bootAsModule(headBytes: number): Promise<void> {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Object.assign(Error, {
+    stackTraceLimit: 1,
+    prepareStackTrace: (_: Error, [top]: [NodeJS.CallSite]) => top.getFileName(),
+  });
+  const url = `${new Error().stack}`;
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  // biome-ignore lint/style/useNodejsImportProtocol: Node 12 must get far enough to hand over.
+  const { Module, createRequire } = await import('module');
+  const load = createRequire(url);
+  boot(Module as unknown as Loader, load, load('url').fileURLToPath(url), headBytes);
 }

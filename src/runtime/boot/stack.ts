@@ -1,36 +1,49 @@
 import type { SourceMap } from 'node:module';
-import type { MapSection } from '../../executable/format/manifest.js';
+import type { MapSection } from '../../link/assemble-program.js';
+import type { Host } from './host.js';
 
 export type StackFormatter = NonNullable<ErrorConstructor['prepareStackTrace']>;
 
-/** Gives a formatter that rewrites the frames in `filename` to their sources. `format` is Node's own, where it has one. */
+const quoted = (path: string): string => path.replace(/\W/g, '\\$&');
+
+/**
+ * Gives a formatter that rewrites frames to their sources: those in the linked program, `filename`, and those in
+ * compiled modules under `project`. `format` is Node's own, where it has one.
+ */
 export function mappingFormatter(
-  load: NodeJS.Require,
+  host: Host,
   filename: string,
-  sections: (MapSection & { parsed?: SourceMap })[],
+  project: string | undefined,
   format: StackFormatter | undefined,
 ): StackFormatter {
-  function locate(position: string, line: string, column: string): string {
-    const section = sections.findLast((candidate) => candidate.line < +line);
-    if (!section?.mappings) return section?.sources[0] ?? filename + position;
-    section.parsed ||= new (load('module').SourceMap)(section) as SourceMap;
-    const found = section.parsed.findEntry(+line - 1 - section.line, +column - 1);
-    if (!('originalLine' in found)) return filename + position;
-    return `${found.originalSource}:${found.originalLine + 1}:${found.originalColumn + 1}`;
+  let sections: (MapSection & { parsed?: SourceMap })[] | undefined;
+  function locate(frame: string, file: string | undefined, line: string, column: string): string {
+    sections ||= JSON.parse(`${host.section('maps')}`);
+    const section = sections?.findLast((each) => each.file === file?.replace(/\\/g, '/') && each.line < +line);
+    if (!section) return frame;
+    const row = +line - 1 - section.line;
+    if (section.mappings === undefined) return `${section.sources[0]}:${row}:${column}`;
+    section.parsed ||= new (host.require('module').SourceMap)(section) as SourceMap;
+    const found = section.parsed.findEntry(row, +column - 1);
+    if (!('originalLine' in found)) return frame;
+    return `${file ? `${project}/` : ''}${found.originalSource}:${found.originalLine + 1}:${found.originalColumn + 1}`;
   }
-  const frame = new RegExp(`${filename.replace(/\W/g, '\\$&')}(:(\\d+):(\\d+))`, 'g');
+  const inProject = project ? `(?:file://)?${quoted(project)}.(?!node_modules)([^:]+)` : '(\0)';
+  const frame = new RegExp(`(?:${quoted(filename)}|${inProject}):(\\d+):(\\d+)`, 'g');
   return (error, frames) => {
     const text = format ? format(error, frames) : [Error.prototype.toString.call(error), ...frames].join('\n    at ');
-    return text.replace?.(frame, (_: string, ...at: [string, string, string]) => locate(...at)) ?? text;
+    return text.replace?.(frame, locate) ?? text;
   };
 }
 
 /** Takes over an error that nothing handles. Node would quote the line that threw, which may be megabytes long. */
-export function reportUncaught(load: NodeJS.Require, error: unknown): void {
-  if (process.listenerCount('uncaughtException') || !load('worker_threads').isMainThread) return;
+export function reportUncaught(load: NodeJS.Require, error: unknown, project: string | undefined): void {
+  const isLeftToNode = process.report.reportOnUncaughtException || !load('worker_threads').isMainThread;
+  if (isLeftToNode || process.listenerCount('uncaughtException')) return;
   process.once('uncaughtException', () => {
     try {
-      load('fs').writeSync(2, `${load('util').inspect(error)}\n\nNode.js ${process.version}\n`);
+      const text = load('util').inspect(error).split(`${project}/`).join('');
+      load('fs').writeSync(2, `${text}\n\nNode.js ${process.version}\n`);
     } finally {
       process.exit(1);
     }

@@ -1,20 +1,51 @@
 import { lstatSync, readdirSync, renameSync, rmSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
-import { userId } from './private-folder.js';
+import { privateFolder, type Trust, userId } from './private-folder.js';
 
 /** Only names of this shape are ever removed, since POLYGLOT_CACHE_DIR may hold other things. */
 const BUILD_FOLDER = /^[\da-f]{32}(\.gone-\d+)?$/;
 
 export function temporaryFolders(): string[] {
-  return [...new Set([resolve(process.env.TMPDIR || '/tmp'), '/tmp', '/var/tmp'])];
+  const { TMPDIR, TEMP, TMP } = process.env;
+  if (process.platform === 'win32') return [resolve(TEMP || TMP || '/temp')];
+  return [...new Set([resolve(TMPDIR || '/tmp'), '/tmp', '/var/tmp'])];
 }
 
-/** The places for the cache, best first. */
-export function cacheRoots(): string[] {
-  const { POLYGLOT_CACHE_DIR: chosen, XDG_CACHE_HOME: xdg = '', HOME: home = '' } = process.env;
-  const usual = isAbsolute(xdg) ? join(xdg, 'polyglot') : isAbsolute(home) && join(home, '.cache/polyglot');
-  const first = chosen ? resolve(chosen) : usual;
-  return [...(first ? [first] : []), ...temporaryFolders().map((folder) => join(folder, `polyglot-${userId()}`))];
+/** Where the cache is when nothing is amiss. */
+export function usualCache(): string | undefined {
+  const {
+    POLYGLOT_CACHE_DIR: chosen,
+    XDG_CACHE_HOME: xdg = '',
+    HOME: home = '',
+    LOCALAPPDATA: local = '',
+  } = process.env;
+  if (chosen) return resolve(chosen);
+  if (process.platform === 'win32' && isAbsolute(local)) return join(local, 'polyglot');
+  return isAbsolute(xdg) ? join(xdg, 'polyglot') : isAbsolute(home) ? join(home, '.cache/polyglot') : undefined;
+}
+
+/** The places for the cache, best first. templates/carried-node.sh tries the same. */
+export function cacheRoots(): [folder: string, trust: Trust][] {
+  const usual = usualCache();
+  const own = (parent: string): string => join(parent, `polyglot-${userId()}`);
+  return [
+    ...(usual ? [[usual, 'private']] : []),
+    ...(process.env.POLYGLOT_CACHE_DIR ? [[own(`${usual}`), 'shared']] : []),
+    ...['private', 'shared'].flatMap((trust) => temporaryFolders().map((folder) => [own(folder), trust])),
+  ] as [string, Trust][];
+}
+
+/** Gives the first place for the cache that can be trusted. */
+export function openCache(): string {
+  const reasons: unknown[] = [];
+  for (const [folder, trust] of cacheRoots()) {
+    try {
+      return privateFolder(folder, trust);
+    } catch (error) {
+      reasons.push(error);
+    }
+  }
+  throw reasons[0];
 }
 
 /** Markers and unfinished files end in the pid of the process that made them. */

@@ -1,8 +1,12 @@
+import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
-import { cacheCarriedCode } from './carried-code-cache.js';
-import { type CodeStore, readStore, writeStore } from './code-store.js';
+import { CodeStore } from './code-store.js';
+import { type CompileScript, cacheRealCode } from './real-code.js';
+
+/** Gives the value of the linked program's code. `source` is called only if the store lacks it. */
+export type CompileProgram = (source: () => string, filename: string) => unknown;
 
 const REFRESH_AFTER_MS = 24 * 60 * 60 * 1000;
 /** A server may never exit cleanly, so the cache is also taken once it has had time to start. */
@@ -17,49 +21,55 @@ function shapeOf(args: string[]): string {
   return [...new Set(words)].sort().join(' ');
 }
 
-/** Compiles the program, from V8's cache of an earlier run where there is one, and arranges to keep this run's. */
-export function compile(host: Host, folder: string, filename: string): Script {
-  if (process.env.POLYGLOT_NO_CODE_CACHE) return new Script(`${host.section('program')}`, { filename });
+/** Uses V8's code from earlier runs, for the linked program and for real modules, and arranges to keep this run's. */
+export function openCodeCache(host: Host, folder: string): CompileProgram | undefined {
+  const { POLYGLOT_NO_CODE_CACHE, NODE_OPTIONS, NODE_V8_COVERAGE } = process.env;
+  const flags = [...process.execArgv, NODE_OPTIONS].join();
+  // These want each module from Node's own hands.
+  if (POLYGLOT_NO_CODE_CACHE || NODE_V8_COVERAGE || /--(inspect|enable-source-maps)/.test(flags)) return;
   const digest = (text: string): string => host.checksum(Buffer.from(text)).toString(36);
-  const engine = `${process.version}-${process.arch}-${digest([...process.execArgv, process.env.NODE_OPTIONS].join())}`;
-  const path = `${folder}/code-${engine}.bin`;
-  const identity = `${host.manifest.key} ${engine} ${process.versions.v8} ${filename}`;
-  const store: CodeStore = readStore(host, path, identity) ?? {
-    identity,
-    savedAt: 0,
-    shapes: [],
-    source: `${host.section('program')}`,
-    blobs: new Map(),
+  const engine = `${process.version}-${process.arch}-${digest(flags)}`;
+  const store = new CodeStore(
+    host,
+    join(folder, `code-${engine}.bin`),
+    `${host.manifest.key} ${engine} ${process.versions.v8} ${folder}`,
+  );
+  const { shapes, savedAt } = store.facts;
+  const tell = (isWarm: unknown): void => host.say(isWarm ? 'using the code cache' : 'no code cache yet');
+  if (host.manifest.start.kind === 'real') tell(savedAt);
+
+  const scripts = new Map<string, [Script, source: string]>();
+  let isDue = false;
+  function save(): void {
+    if (isDue)
+      store.save(
+        new Map([...scripts].map(([name, [script, source]]) => [name, { source, code: script.createCachedData() }])),
+      );
+  }
+  function markDue(): void {
+    if (!isDue) setTimeout(() => attempt(save), SETTLED_AFTER_MS).unref();
+    isDue = true;
+  }
+  const compile: CompileScript = (name, source, filename, stored, columnOffset = 0) => {
+    const script = new Script(source, { filename, columnOffset, cachedData: stored?.code });
+    if (script.cachedDataRejected) store.forget(name);
+    if (!stored || script.cachedDataRejected) markDue();
+    scripts.set(name, [script, source]);
+    return script;
   };
+
   // Hashed, because arguments can be secrets.
   const shape = digest(shapeOf(process.argv.slice(2)));
-  const isNewShape = !store.shapes.includes(shape) && store.shapes.length < MOST_SHAPES;
-  let isDue = isNewShape || Date.now() - store.savedAt > REFRESH_AFTER_MS;
-  const scripts = new Map<string, Script>();
-
-  function compileOne(name: string, source: string, file: string, columnOffset = 0): Script {
-    const script = new Script(source, { filename: file, columnOffset, cachedData: store.blobs.get(name) });
-    if (script.cachedDataRejected) store.blobs.delete(name);
-    isDue ||= !store.blobs.has(name);
-    scripts.set(name, script);
-    return script;
-  }
-
-  function save(): void {
-    if (!isDue) return;
-    for (const [name, script] of scripts) {
-      const taken = script.createCachedData();
-      // V8 drops code that has lain idle, so a later cache can hold less.
-      if (taken.length > (store.blobs.get(name)?.length ?? 0)) store.blobs.set(name, taken);
-    }
-    const shapes = [...new Set([...store.shapes, shape])];
-    writeStore(host, path, { ...store, shapes, savedAt: Date.now() });
-  }
-
-  const program = compileOne('program', store.source, filename);
-  host.say(store.blobs.has('program') ? 'using the code cache' : 'no code cache yet');
-  if (host.manifest.carries) cacheCarriedCode(host, folder, compileOne, (name) => store.blobs.has(name));
+  const isNewShape = !shapes.includes(shape) && shapes.length < MOST_SHAPES;
+  if (isNewShape) shapes.push(shape);
+  if (isNewShape || Date.now() - savedAt > REFRESH_AFTER_MS) markDue();
   process.on('exit', () => attempt(save));
-  if (isDue) setTimeout(() => attempt(save), SETTLED_AFTER_MS).unref();
-  return program;
+  if (host.manifest.trees) cacheRealCode(host, folder, store, compile, markDue);
+  return (source, filename) => {
+    // Its code names its file, and the executable may lie in several places.
+    const name = `program ${filename}`;
+    const stored = store.read(name);
+    tell(stored);
+    return compile(name, stored?.source ?? source(), filename, stored).runInThisContext();
+  };
 }

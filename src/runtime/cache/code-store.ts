@@ -4,90 +4,142 @@ import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
 import { removeLeftovers, scratchPath } from './cache-folders.js';
 
-/** What is kept for one build on one Node. On disk: a checksum, the index's length, the index, the source, the blobs. */
-export interface CodeStore {
+/** One script: its source, which saves reading or decompressing it, and V8's code for it. */
+export interface Stored {
+  source: string;
+  code: Buffer;
+}
+
+export interface StoreFacts {
   /** The build and Node that it is for. V8 checks only a source's length, and would run another build's code. */
   identity: string;
   savedAt: number;
   /** The kinds of command line whose code it holds. */
   shapes: string[];
-  /** Kept too, which saves decompressing it. */
-  source: string;
-  blobs: Map<string, Buffer>;
+  /** What each `require` in the tree has led to. */
+  resolutions: Record<string, string>;
 }
 
-interface Index extends Omit<CodeStore, 'source' | 'blobs'> {
-  source: { length: number; sum: number; encoding: BufferEncoding };
-  blobs: { name: string; length: number; sum: number }[];
+/** On disk: the index's checksum and length, the index as JSON, and for each script its code and then its source. */
+interface Index extends StoreFacts {
+  scripts: Record<
+    string,
+    [position: number, codeLength: number, sourceLength: number, isAscii: 0 | 1, checksum: number]
+  >;
 }
 
-/** V8 copies cached data that is not aligned. */
-const aligned = (length: number): number => (length + 7) & ~7;
+const PREFIX_BYTES = 8;
+/** From here on, zlib's checksum is quicker than ours by more than it takes to load. */
+const NATIVE_CHECKSUM_BYTES = 300_000;
 
-function readOpenStore(host: Host, file: number, identity: string): CodeStore | undefined {
-  function readChecked(into: Buffer, { length, sum }: { length: number; sum: number }): Buffer {
-    const bytes = into.subarray(0, readSync(file, into, 0, length, null));
-    if (host.checksum(bytes) !== sum) throw new Error('damaged');
+/** What is kept for one build on one Node. A script is read, and checked, only when it is asked for. */
+export class CodeStore {
+  readonly facts: StoreFacts;
+  private index: Index;
+  private descriptor = -1;
+  private firstScriptAt = 0;
+  private scratch = Buffer.alloc(0);
+
+  constructor(
+    private readonly host: Host,
+    private readonly path: string,
+    identity: string,
+  ) {
+    const found = attempt(() => this.readIndex());
+    this.index =
+      found?.identity === identity ? found : { identity, savedAt: 0, shapes: [], resolutions: {}, scripts: {} };
+    this.facts = this.index;
+  }
+
+  /** Gives nothing for one that is absent or damaged: V8 can crash on damaged code. `code` lasts until the next call. */
+  read(name: string): Stored | undefined {
+    const bytes = this.bytesOf(name);
+    const [, codeLength, , isAscii] = this.index.scripts[name] ?? [];
+    // ASCII read as Latin-1 is the quickest to turn into a string.
+    return (
+      bytes && { code: bytes.subarray(0, codeLength), source: bytes.toString(isAscii ? 'latin1' : 'utf8', codeLength) }
+    );
+  }
+
+  /** Writes the store again, with the scripts of this run in place of older ones. */
+  save(taken: Map<string, Stored>): void {
+    const scripts: Index['scripts'] = {};
+    const pieces: Buffer[] = [];
+    let position = 0;
+    for (const name of new Set([...taken.keys(), ...Object.keys(this.index.scripts)])) {
+      const [fresh, old] = [taken.get(name), this.index.scripts[name]];
+      // V8 drops code that has lain idle, so a later run can hold less.
+      const kept = old && old[1] >= (fresh?.code.length ?? 0) ? this.bytesOf(name) : undefined;
+      if (old && kept) {
+        pieces.push(Buffer.from(kept));
+        scripts[name] = [position, old[1], old[2], old[3], old[4]];
+      } else if (fresh) {
+        const sourceLength = Buffer.byteLength(fresh.source);
+        const bytes = Buffer.allocUnsafeSlow(fresh.code.length + sourceLength);
+        bytes.write(fresh.source, fresh.code.copy(bytes));
+        pieces.push(bytes);
+        scripts[name] = [
+          position,
+          fresh.code.length,
+          sourceLength,
+          sourceLength === fresh.source.length ? 1 : 0,
+          this.checksumOf(bytes),
+        ];
+      } else continue;
+      position += pieces.at(-1)?.length ?? 0;
+    }
+    const json = Buffer.from(JSON.stringify({ ...this.index, savedAt: Date.now(), scripts }));
+    const prefix = Buffer.alloc(PREFIX_BYTES);
+    prefix.writeUInt32LE(this.checksumOf(json), 0);
+    prefix.writeUInt32LE(json.length, 4);
+    this.write([prefix, json, ...pieces]);
+  }
+
+  forget(name: string): void {
+    delete this.index.scripts[name];
+  }
+
+  private checksumOf(bytes: Buffer): number {
+    const crc32 = bytes.length > NATIVE_CHECKSUM_BYTES && this.host.require('zlib').crc32;
+    return (crc32 || this.host.checksum)(bytes);
+  }
+
+  /** Touching fresh memory is a large part of a start, so each read goes where the last one went. */
+  private readChecked(position: number, length: number, sum: number): Buffer | undefined {
+    if (this.scratch.length < length) this.scratch = Buffer.allocUnsafeSlow(length);
+    const bytes = this.scratch.subarray(0, readSync(this.descriptor, this.scratch, 0, length, position));
+    return this.checksumOf(bytes) === sum ? bytes : undefined;
+  }
+
+  private bytesOf(name: string): Buffer | undefined {
+    const found = this.index.scripts[name];
+    const bytes =
+      found && attempt(() => this.readChecked(this.firstScriptAt + found[0], found[1] + found[2], found[4]));
+    if (found && !bytes) this.forget(name);
     return bytes;
   }
-  const head = Buffer.alloc(8);
-  readSync(file, head);
-  const length = head.readUInt32LE(4);
-  if (length > fstatSync(file).size) return;
-  const index: Index = JSON.parse(`${readChecked(Buffer.alloc(length), { length, sum: head.readUInt32LE(0) })}`);
-  if (index.identity !== identity) return;
 
-  // Touching fresh memory is a large part of a start, so the blobs go where the source's bytes were.
-  const blobsLength = index.blobs.reduce((sum, blob) => sum + aligned(blob.length), 0);
-  let room = Buffer.allocUnsafeSlow(Math.max(index.source.length, blobsLength));
-  const source = readChecked(room, index.source).toString(index.source.encoding);
-  const blobs = new Map<string, Buffer>();
-  for (const blob of index.blobs) {
-    blobs.set(blob.name, readChecked(room, blob));
-    room = room.subarray(aligned(blob.length));
+  private readIndex(): Index | undefined {
+    this.descriptor = openSync(this.path, 'r');
+    const prefix = Buffer.alloc(PREFIX_BYTES);
+    readSync(this.descriptor, prefix);
+    const length = prefix.readUInt32LE(4);
+    if (length > fstatSync(this.descriptor).size) return;
+    this.firstScriptAt = PREFIX_BYTES + length;
+    return JSON.parse(`${this.readChecked(PREFIX_BYTES, length, prefix.readUInt32LE(0))}`);
   }
-  return { ...index, source, blobs };
-}
 
-/** Gives nothing for a store that is absent, damaged or another's: V8 can crash on a damaged cache. */
-export function readStore(host: Host, path: string, identity: string): CodeStore | undefined {
-  return attempt(() => {
-    const file = openSync(path, 'r');
+  private write(pieces: Buffer[]): void {
+    const scratch = scratchPath(dirname(this.path));
+    removeLeftovers(dirname(this.path));
+    const file = openSync(scratch, 'wx', 0o600);
     try {
-      return readOpenStore(host, file, identity);
+      // A full disk can end a write early without an error.
+      const isWhole = writevSync(file, pieces) === pieces.reduce((sum, piece) => sum + piece.length, 0);
+      if (isWhole) renameSync(scratch, this.path);
     } finally {
       closeSync(file);
+      rmSync(scratch, { force: true });
     }
-  });
-}
-
-function serialise(host: Host, store: CodeStore): Buffer[] {
-  const measure = (bytes: Buffer) => ({ length: bytes.length, sum: host.checksum(bytes) });
-  const source = Buffer.from(store.source);
-  const index: Index = {
-    ...store,
-    // ASCII read as Latin-1 is the quickest to turn into a string.
-    source: { ...measure(source), encoding: source.length === store.source.length ? 'latin1' : 'utf8' },
-    blobs: [...store.blobs].map(([name, blob]) => ({ name, ...measure(blob) })),
-  };
-  const json = Buffer.from(JSON.stringify(index));
-  const head = Buffer.alloc(8);
-  head.writeUInt32LE(host.checksum(json), 0);
-  head.writeUInt32LE(json.length, 4);
-  return [head, json, source, ...store.blobs.values()];
-}
-
-export function writeStore(host: Host, path: string, store: CodeStore): void {
-  const pieces = serialise(host, store);
-  const scratch = scratchPath(dirname(path));
-  removeLeftovers(dirname(path));
-  const file = openSync(scratch, 'wx', 0o600);
-  try {
-    writevSync(file, pieces);
-    // A full disk can end a write early without an error.
-    if (fstatSync(file).size === pieces.reduce((sum, piece) => sum + piece.length, 0)) renameSync(scratch, path);
-  } finally {
-    closeSync(file);
-    rmSync(scratch, { force: true });
   }
 }

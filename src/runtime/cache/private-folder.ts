@@ -1,16 +1,31 @@
-import { accessSync, constants, lstatSync, mkdirSync, realpathSync, statSync } from 'node:fs';
+import { accessSync, constants, lstatSync, mkdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { attempt } from '../../project/attempt.js';
+
+/**
+ * Under `private`, no other user may be able to write any folder above ours. `shared` is the last resort, for a
+ * container whose only writable place is open to all. Either way our own folder is ours alone, so what lies in it was
+ * put there by this user.
+ */
+export type Trust = 'private' | 'shared';
+
+/** Whoever is not mapped into a user namespace seems to have this number there, root included. */
+const UNMAPPED = 65534;
 
 export const userId = (): number => process.geteuid?.() ?? 0;
 
-/** Throws unless only this user and root could swap what lies under `folder`, which must exist. */
-function assertSafeAncestry(folder: string): void {
+const isInUserNamespace = (): boolean =>
+  attempt(() => !readFileSync('/proc/self/uid_map', 'latin1').includes('4294967295')) ?? false;
+
+/** Throws unless the folders from `folder` up, which must exist, can be trusted not to swap what lies under them. */
+function assertSafeAncestry(folder: string, trust: Trust): void {
   for (let current = realpathSync.native(folder); ; current = dirname(current)) {
     const { uid, gid, mode } = statSync(current);
+    const isOwnerTrusted = uid === 0 || uid === userId() || (uid === UNMAPPED && isInUserNamespace());
     const isSticky = mode & 0o1000;
     // Many systems give each user a group of the same number, and a umask that lets it write.
     const othersMayWrite = mode & 0o002 || (mode & 0o020 && gid !== userId());
-    if ((uid !== 0 && uid !== userId()) || (othersMayWrite && !isSticky)) {
+    if (!isOwnerTrusted || (trust === 'private' && othersMayWrite && !isSticky)) {
       throw new Error(`${current} belongs to or is writable by another user`);
     }
     if (current === '/') return;
@@ -19,25 +34,33 @@ function assertSafeAncestry(folder: string): void {
 
 /** Throws unless `folder` is a real folder that is this user's alone. */
 export function assertPrivate(folder: string): void {
+  // Windows has no such modes, and gives each user's own folders to that user alone.
+  if (process.platform === 'win32') return;
   const stats = lstatSync(folder);
   if (!stats.isDirectory() || stats.uid !== userId() || stats.mode & 0o022) {
     throw new Error(`${folder} belongs to or is writable by another user`);
   }
+  // If we are unmapped ourselves, every folder seems ours. One that only its owner can write, and we can, is.
+  if (stats.uid === UNMAPPED) accessSync(folder, constants.W_OK);
 }
 
 /** Creates `folder` if need be and gives its real path, or throws if it cannot be trusted. */
-export function privateFolder(folder: string): string {
+export function privateFolder(folder: string, trust: Trust): string {
+  if (process.platform === 'win32') {
+    mkdirSync(folder, { recursive: true });
+    return realpathSync.native(folder);
+  }
   const link = lstatSync(folder, { throwIfNoEntry: false });
   if (link && link.uid !== userId()) throw new Error(`${folder} belongs to another user`);
   if (!link) {
     let existing = dirname(folder);
     while (!statSync(existing, { throwIfNoEntry: false })) existing = dirname(existing);
-    assertSafeAncestry(existing);
+    assertSafeAncestry(existing, trust);
     accessSync(existing, constants.W_OK);
     mkdirSync(folder, { recursive: true, mode: 0o700 });
   }
   const real = realpathSync.native(folder);
   assertPrivate(real);
-  assertSafeAncestry(dirname(real));
+  assertSafeAncestry(dirname(real), trust);
   return real;
 }

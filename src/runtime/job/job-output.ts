@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { attempt } from '../../project/attempt.js';
 import { openOutputPipes } from './output-pipes.js';
-import type { RunLog } from './run-log.js';
+import { byLines, type RunLog } from './run-log.js';
 import { createSpool } from './spool.js';
 import { writeAll } from './write-all.js';
 
@@ -19,12 +19,15 @@ export function createJobOutput(log: RunLog | undefined, isQuiet: boolean) {
   const spool = isQuiet ? createSpool(print) : undefined;
   const isTaken = !!(log || spool);
   const pipes = isTaken ? openOutputPipes() : undefined;
+  const unfinished: { flush(): void }[] = [];
   let readers: Readable[] = [];
   let closed: Promise<unknown> = Promise.resolve();
 
   function take(reader: Readable, stream: number): void {
+    const lines = log && byLines(log.write);
+    if (lines) unfinished.push(lines);
     reader.on('data', (bytes) => {
-      log?.write(bytes);
+      lines?.write(bytes);
       spool?.hold(stream, bytes);
     });
     // Not written synchronously, or a stalled reader would hold up the timeout. One that leaves does not end the job.
@@ -44,6 +47,7 @@ export function createJobOutput(log: RunLog | undefined, isQuiet: boolean) {
       const isHeldUp = (): boolean => readers.some((reader) => !reader.destroyed && reader.isPaused());
       do await Promise.race([closed, sleep(DRAIN_MS)]);
       while (isPatient && isHeldUp());
+      for (const lines of unfinished) lines.flush();
       if (!isPatient || spool || !log) return;
       for (const stream of [process.stdout, process.stderr]) await new Promise((flushed) => stream.write('', flushed));
     },

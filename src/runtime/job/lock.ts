@@ -1,21 +1,15 @@
 import { mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
+import { connect, createServer, type Socket } from 'node:net';
 import { hostname, userInfo } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
-import { privateFolder, userId } from '../cache/private-folder.js';
+import { startedAs } from '../boot/started-as.js';
+import { lockRoot } from './lock-folder.js';
 
 // A lock is a folder that holds one listening socket. The kernel closes the socket when its process dies, so a lock
 // is never stale, and rename() onto a folder succeeds only while that is absent or empty, so only one start wins.
-
-/** The home folder comes from the user database, since cron and a terminal may disagree on any variable. */
-function lockRoot(): string {
-  const chosen = process.env.POLYGLOT_LOCK_DIR;
-  if (chosen) return privateFolder(resolve(chosen));
-  const inHome = attempt(() => privateFolder(join(userInfo().homedir, '.local/state/polyglot/locks')));
-  return inHome ?? privateFolder(`/tmp/polyglot-locks-${userId()}`);
-}
+// The processes of one run each put a socket into that folder, named after the run, so it is held until the last ends.
 
 /** A socket's address holds about 100 bytes, so a longer path is reached from its own folder. */
 function atSocket<Result>(path: string, use: (address: string) => Result): Result {
@@ -39,7 +33,18 @@ function isListening(path: string): Promise<boolean> {
   });
 }
 
-async function claim(lock: string, candidate: string): Promise<boolean> {
+/** Whether a process of another run listens in the lock. Sockets that are dead are removed. */
+async function isHeldByOther(lock: string, run: string): Promise<boolean> {
+  for (const holder of attempt(() => readdirSync(lock)) ?? []) {
+    if (holder.startsWith(run)) continue;
+    if (await isListening(join(lock, holder))) return true;
+    // Each socket has a name of its own, so this can never remove a newer holder's.
+    rmSync(join(lock, holder), { force: true });
+  }
+  return false;
+}
+
+async function claim(lock: string, candidate: string, name: string, run: string): Promise<boolean> {
   for (;;) {
     try {
       renameSync(candidate, lock);
@@ -47,16 +52,16 @@ async function claim(lock: string, candidate: string): Promise<boolean> {
     } catch (error) {
       if (!['ENOTEMPTY', 'EEXIST'].includes(`${(error as NodeJS.ErrnoException).code}`)) throw error;
     }
-    for (const holder of attempt(() => readdirSync(lock)) ?? []) {
-      if (await isListening(join(lock, holder))) return false;
-      // Each socket has a name of its own, so this can never remove a newer holder's.
-      rmSync(join(lock, holder), { force: true });
-    }
+    if (await isHeldByOther(lock, run)) return false;
+    if (!attempt(() => readdirSync(lock))?.some((holder) => holder.startsWith(run))) continue;
+    renameSync(join(candidate, name), join(lock, name));
+    // The run may have ended, and another begun, since the look above.
+    return !(await isHeldByOther(lock, run));
   }
 }
 
-async function take(lock: string): Promise<boolean> {
-  const name = Math.random().toString(36).slice(2, 12);
+async function take(lock: string, run: string): Promise<boolean> {
+  const name = run + Math.random().toString(36).slice(2, 6);
   const candidate = `${lock}.${name}`;
   mkdirSync(candidate);
   try {
@@ -66,24 +71,37 @@ async function take(lock: string): Promise<boolean> {
         server.on('error', failed).listen({ path, exclusive: true }, listening),
       );
     });
-    return await claim(lock, candidate);
+    return await claim(lock, candidate, name, run);
   } finally {
     rmSync(candidate, { recursive: true, force: true });
   }
 }
 
+/** Windows has named pipes, which only one process can create. Its holder tells which run it is. */
+function takePipe(name: string, run: string): Promise<boolean> {
+  const path = `\\\\.\\pipe\\polyglot-${name}`;
+  return new Promise((settle) => {
+    const holder = (): Socket => connect(path).on('error', () => settle(false));
+    createServer((socket) => socket.on('error', () => {}).end(run))
+      .unref()
+      .on('error', () => holder().once('data', (answer) => settle(`${answer}` === run)))
+      .listen({ path, exclusive: true }, () => settle(true));
+  });
+}
+
 /** Takes the lock until this process ends. Gives false if another run holds it. */
 export async function takeLock(host: Host): Promise<boolean> {
-  const root = lockRoot();
+  const run = `${host.runToken?.split(' ')[0]}`;
+  const root = process.platform === 'win32' ? undefined : lockRoot();
   // Machines may share a home folder. macOS is left out because it changes its name with the network.
-  const machine = process.platform === 'darwin' ? '' : hostname();
+  const machine = process.platform === 'darwin' ? '' : root ? hostname() : userInfo().username;
   // Both paths: a link shares its target's lock, and keeps its own when it is pointed at a new release.
-  for (const path of new Set([host.file, `${process.argv[1]}`])) {
-    const name = [`${machine} ${path}`, `${path} ${machine}.`].map((text) =>
-      host.checksum(Buffer.from(text)).toString(36),
-    );
-    if (!(await take(join(root, name.join(''))))) return false;
+  for (const path of new Set([host.file, startedAs(host)])) {
+    const name = [`${machine} ${path}`, `${path} ${machine}.`]
+      .map((text) => host.checksum(Buffer.from(text)).toString(36))
+      .join('');
+    if (!(await (root ? take(join(root, name), run) : takePipe(name, run)))) return false;
   }
-  host.say(`holding the lock in ${root}`);
+  host.say(`holding the lock in ${root ?? 'a named pipe'}`);
   return true;
 }

@@ -1,32 +1,21 @@
 import { readFileSync } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { Settings } from '../../executable/format/manifest.js';
 import { isReadAtStart, needsShell, needsSupervisor } from '../../executable/format/start-variables.js';
-import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
 import { parseDotenv } from './dotenv.js';
+import { joinRun, passTokenOn } from './run-token.js';
 
 type Refuse = (status: number, message: string) => never;
 
-/** True in a cluster worker or `fork` of this same file: part of a run that is already set up. */
-function isOwnFork(host: Host): boolean {
-  if (!process.send) return false;
-  const parent =
-    attempt(() => readFileSync(`/proc/${process.ppid}/cmdline`, 'utf8')) ??
-    attempt(() => `${host.require('child_process').execFileSync('/bin/ps', ['-o', 'args=', '-p', `${process.ppid}`])}`);
-  const names = [host.file, `${process.argv[1]}`].map((path) => basename(path));
-  return !!parent
-    ?.split(/[\0\n]/)
-    .some((word) => names.some((name) => basename(word) === name || word.includes(`/${name} `)));
-}
-
-function readDotenv(path: string, refuse: Refuse): Record<string, string> {
+function readDotenv(host: Host, path: string, refuse: Refuse): Record<string, string> {
   try {
     return parseDotenv(readFileSync(path));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT') return {};
-    return refuse(78, `cannot read ${path}: ${message}. Make it a readable UTF-8 file, or remove it.`);
+    if (code !== 'ENOENT') refuse(78, `cannot read ${path}: ${message}. Make it a readable UTF-8 file, or remove it.`);
+    host.say(`there is no ${path}, so no variable comes from it`);
+    return {};
   }
 }
 
@@ -37,7 +26,7 @@ function applyVariables(host: Host, settings: Settings, stage: string, refuse: R
   const dotenvPath = dotenv && resolve(dirname(host.file), dotenv);
   const defaultedByShell = stage.split(' ').slice(1);
   let isNodeStale = false;
-  for (const [name, value] of Object.entries(dotenvPath ? readDotenv(dotenvPath, refuse) : {})) {
+  for (const [name, value] of Object.entries(dotenvPath ? readDotenv(host, dotenvPath, refuse) : {})) {
     if (env[name] && !(value && defaultedByShell.includes(name) && env[name] === defaults[name])) continue;
     host.say(`${name} comes from ${dotenvPath}`);
     isNodeStale ||= isReadAtStart(name) && env[name] !== value;
@@ -62,6 +51,17 @@ function changeFolder(host: Host, folder: string, refuse: Refuse): void {
   }
 }
 
+function underLock(host: Host, begin: () => void, refuse: Refuse): void {
+  if (!host.manifest.settings?.lock) return begin();
+  host
+    .part('lock')
+    .takeLock(host)
+    .then(
+      (isTaken) => (isTaken ? process.nextTick(begin) : refuse(75, 'another run is in progress; skipping this one')),
+      (error) => refuse(73, `cannot take its lock (${error.message}). Set POLYGLOT_LOCK_DIR to a folder of your own.`),
+    );
+}
+
 /**
  * Applies the settings and job options, then calls `run`, here or in a further process. `stage` says how far an
  * earlier process got: '' (none), 'shell', or 'supervised'.
@@ -73,20 +73,19 @@ export function prepare(host: Host, stage: string, run: () => void): void {
     if (settings.log) host.part('supervisor').logSkippedRun(host, status, message);
     return host.die(status, message);
   };
-  if (stage === 'supervised') return host.part('supervisor').runSupervised(host, run);
-  if (!stage && (!host.require('worker_threads').isMainThread || isOwnFork(host))) return run();
+  const isWorkerThread = !stage && !host.require('worker_threads').isMainThread;
+  if (isWorkerThread) return run();
+  const isOwnFork = joinRun(host) && !stage && !!process.send;
+  const runProgram = (): void => {
+    passTokenOn(host);
+    run();
+  };
+  if (stage === 'supervised') return host.part('supervisor').runSupervised(host, runProgram);
+  if (isOwnFork) return underLock(host, runProgram, refuse);
   if (!stage && needsShell(settings)) return host.part('relaunch').handOver(host, process.execPath, '');
 
   const isNodeStale = applyVariables(host, settings, stage, refuse);
   if (isNodeStale && !isSupervised) return host.part('relaunch').handOver(host, process.execPath, 'shell');
   if (settings.chdir) changeFolder(host, settings.chdir, refuse);
-  const begin = isSupervised ? () => host.part('supervisor').supervise(host) : run;
-  if (!settings.lock) return begin();
-  host
-    .part('lock')
-    .takeLock(host)
-    .then(
-      (isTaken) => (isTaken ? process.nextTick(begin) : refuse(75, 'another run is in progress; skipping this one')),
-      (error) => refuse(73, `cannot take its lock (${error.message}). Set POLYGLOT_LOCK_DIR to a folder of your own.`),
-    );
+  underLock(host, isSupervised ? () => host.part('supervisor').supervise(host) : runProgram, refuse);
 }

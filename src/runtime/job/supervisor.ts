@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { basename, dirname, resolve } from 'node:path';
 import type { Settings } from '../../executable/format/manifest.js';
 import type { Host } from '../boot/host.js';
-import { exitLike, shellLaunch } from '../boot/shell-launch.js';
+import { exitLike, shellLaunch, spawnShell } from '../boot/shell-launch.js';
 import { createJobOutput, print } from './job-output.js';
 import { endFamily, signalAll } from './process-tree.js';
 import { type RunLog, startRunLog } from './run-log.js';
@@ -55,12 +55,12 @@ function after(delayMs: number, action: () => void): void {
 
 /** Runs the program as a child, to time it and to take its output, and ends as it did. */
 export async function supervise(host: Host): Promise<void> {
-  const { timeoutMs, quietSuccess } = host.manifest.settings as Settings;
+  const { timeoutMs, quietSuccess, nodeFlags } = host.manifest.settings as Settings;
+  const [args, env] = shellLaunch(host, process.execPath, 'supervised', nodeFlags);
   const log = openLog(host);
   const output = createJobOutput(log, !!quietSuccess);
-  const [args, env] = shellLaunch(process.execPath, 'supervised');
   host.say('starting the program under a supervisor');
-  const child = spawn('/bin/sh', args, { env, stdio: ['inherit', ...output.stdio], detached: true });
+  const child = spawnShell(args, ['inherit', ...output.stdio], { env, detached: true });
   const pid = child.pid ?? host.die(71, 'cannot start /bin/sh. Check the limits on processes and memory.');
   forwardSignals(pid);
   const watchdog = startWatchdog(pid);

@@ -1,0 +1,147 @@
+import { SourceMap } from 'node:module';
+import { extname } from 'node:path';
+import { compileFunction } from 'node:vm';
+import { PolyglotError, type Position, type Warning } from '../options/polyglot-error.js';
+import { attempt } from '../project/attempt.js';
+import { isScript, needsCompiling } from '../project/files.js';
+import type { Package, Project } from '../project/project.js';
+import { positionIn, readText } from '../project/read-text.js';
+import type { Resolver } from '../project/resolver.js';
+import type { Tsconfigs } from '../project/tsconfig.js';
+import { type Compiled, type CompileOptions, compile, toCommonJs } from './compile.js';
+import { toError, toWarning, withInlineMap } from './esbuild.js';
+import { lexModule, type ModuleSyntax } from './lexer.js';
+import type { OwnUses } from './own-uses.js';
+import { type Scan, scan, withoutRepeats } from './scan.js';
+import { stringsIn } from './strings.js';
+import { FREE_EXPORTS } from './traits.js';
+
+/** `interop` is written with `import`, but tsx would run it as CommonJS. `data` is what Node has no rule for. */
+export type Format = 'commonjs' | 'module' | 'interop' | 'json' | 'addon' | 'data';
+
+/** What one file loads and names. */
+export interface SourceModule extends Omit<Scan, 'print' | 'warnings'>, Omit<Compiled, 'warnings'> {
+  file: string;
+  /** Nothing for the user's own files. */
+  owner: Package | undefined;
+  format: Format;
+  syntax: ModuleSyntax;
+  /** These two are for the user's own files alone. */
+  strings: string[];
+  uses?: OwnUses;
+  warnings: Warning[];
+  /** Why it cannot be read as code. */
+  error?: PolyglotError;
+}
+
+export interface Surroundings extends CompileOptions {
+  project: Project;
+  resolver: Resolver;
+  tsconfigs: Tsconfigs;
+}
+
+const NO_SYNTAX: ModuleSyntax = { statements: [], calls: [], metas: [], exports: [], isModule: false };
+const DECORATOR = /(^[ \t]*|[({,;}][ \t]*|\bexport[ \t]+)@[\w$]/m;
+
+export const hasModuleSyntax = ({ format }: SourceModule): boolean => format === 'module' || format === 'interop';
+export const isCode = (module: SourceModule): boolean => module.format === 'commonjs' || hasModuleSyntax(module);
+
+/** Whether the file's name or package.json says that it is an ES module. */
+export const isDeclaredModule = (project: Project, file: string): boolean =>
+  /\.m[jt]s$/.test(file) || (!/\.c[jt]s$/.test(file) && project.nearestJson(file).type === 'module');
+
+/** A linked package's TypeScript was never published, so it counts as the user's. */
+export function ownerOf(project: Project, file: string): Package | undefined {
+  const owner = project.packageOf(file);
+  return owner?.isLinked && needsCompiling(file) ? undefined : owner;
+}
+
+/** Where an offset in a module's code lies in the file as it was written. */
+export function positionOf({ file, code, mappings }: SourceModule, offset: number): Position {
+  const position = positionIn(file, code, offset);
+  if (mappings === undefined) return position;
+  const map = new SourceMap({ mappings, sources: [file] } as never);
+  const found = map.findEntry(position.line - 1, position.column - 1);
+  return 'originalLine' in found
+    ? { ...position, line: found.originalLine + 1, column: found.originalColumn + 1 }
+    : position;
+}
+
+function formatOf(project: Project, file: string, code: string, syntax: ModuleSyntax, isOwn: boolean): Format {
+  if (isDeclaredModule(project, file)) return 'module';
+  if (file.endsWith('.cjs')) return 'commonjs';
+  // Like Node, this tries to compile a doubtful file.
+  const awaitsAtTop = (): boolean => /\bawait\b/.test(code) && !attempt(() => compileFunction(code));
+  if (!syntax.isModule && !awaitsAtTop()) return 'commonjs';
+  return needsCompiling(file) || (isOwn && needsCompiling(project.entry)) ? 'interop' : 'module';
+}
+
+async function compiledSource(file: string, isOwn: boolean, around: Surroundings): Promise<Compiled> {
+  let source = readText(file, !isOwn).replace(/^#!/, '//');
+  const tsconfig = needsCompiling(file) ? around.tsconfigs.of(file) : undefined;
+  const { emitDecoratorMetadata, experimentalDecorators } = tsconfig?.compilerOptions ?? {};
+  if (tsconfig && emitDecoratorMetadata && experimentalDecorators && DECORATOR.test(source)) {
+    const { withDecoratorMetadata } = await import('./typescript/decorator-metadata.js');
+    source = await withDecoratorMetadata(file, source, tsconfig, around);
+  }
+  return compile(file, source, around, tsconfig);
+}
+
+async function readCode(module: SourceModule, around: Surroundings, compiled?: Compiled): Promise<SourceModule> {
+  const { file, owner } = module;
+  const { code, mappings, warnings: compileWarnings } = compiled ?? (await compiledSource(file, !owner, around));
+  const syntax = await lexModule(code);
+  const { print, warnings, ...found } = await scan(code, syntax ?? NO_SYNTAX, !owner || !syntax);
+  if (!syntax) throw new PolyglotError('its imports cannot be told.', { position: positionIn(file, '', 0) });
+  const format = formatOf(around.project, file, code, syntax, !owner);
+  // import a from './a'; module.exports = a
+  const isMixed = format === 'interop' && syntax.metas.length === 0 && FREE_EXPORTS.test(print);
+  if (isMixed && !compiled) return readCode(module, around, await toCommonJs(withInlineMap(code, 'source', mappings)));
+  const read = { ...module, ...found, code, mappings, syntax, format };
+  if (owner) return read;
+
+  read.strings = stringsIn(print);
+  read.warnings = (compileWarnings ?? warnings).map((message) => toWarning(message, file));
+  const startsScripts = /\b(Worker|fork)\(/.test(print);
+  const isPlain = found.traits.size === 0 && !startsScripts && (format === 'commonjs' || found.free.size === 0);
+  return isPlain ? read : withOwnUses(read);
+}
+
+/** Adds what only a full parse shows. If that fails, as on very deep nesting, the scan's coarser findings stand. */
+export async function withOwnUses(module: SourceModule): Promise<SourceModule> {
+  const { findOwnUses } = await import('./own-uses.js');
+  const uses = attempt(() => findOwnUses(module));
+  if (!uses) return module;
+  const traits = new Set(module.traits);
+  if (!uses.computesLoads) traits.delete('computes');
+  const loads = withoutRepeats([
+    ...uses.loads,
+    ...module.loads.filter((load) => !load.isOptional || uses.computesLoads),
+  ]);
+  return { ...module, uses, traits, loads };
+}
+
+export async function readModule(file: string, around: Surroundings): Promise<SourceModule> {
+  const format = ({ '.json': 'json', '.node': 'addon' } as const)[extname(file)] ?? 'data';
+  const findings = {
+    loads: [],
+    prefixes: [],
+    strings: [],
+    warnings: [],
+    traits: new Set<never>(),
+    free: new Set<never>(),
+  };
+  const module: SourceModule = {
+    file,
+    owner: ownerOf(around.project, file),
+    format,
+    code: '',
+    syntax: NO_SYNTAX,
+    ...findings,
+  };
+  if (!isScript(file) && extname(file) !== '' && file !== around.project.entry) return module;
+  return readCode(module, around).catch((error) => ({
+    ...module,
+    error: error instanceof PolyglotError ? error : toError(error, file),
+  }));
+}

@@ -1,0 +1,70 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { constants, tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { readExecutable } from '../executable/format/read-executable.js';
+import { FORMAT } from '../executable/header.js';
+import { inspect } from '../inspect.js';
+import { PolyglotError } from '../options/polyglot-error.js';
+import { isFile } from '../project/files.js';
+import { ancestors } from '../project/package-json.js';
+import { Project } from '../project/project.js';
+import { Roots } from '../runtime/modules/roots.js';
+import { type Finding, MissExplainer } from './explain-miss.js';
+import { MISSES_VARIABLE } from './miss.js';
+
+export interface Check {
+  status: number;
+  findings: Finding[];
+}
+
+const PROBE = fileURLToPath(new URL('../dist/probe.cjs', import.meta.url));
+
+function projectOf(file: string, entry: string): Project {
+  const found = ancestors(process.cwd())
+    .map((folder) => join(folder, entry))
+    .find(isFile);
+  if (found) return new Project(realpathSync.native(found));
+  throw new PolyglotError(`${file} was built from ${entry}, which is not here. Run \`polyglot check\` in its project.`);
+}
+
+/** Runs a copy of a built file once, alone in a new folder, and gives what it missed that the project has. */
+export async function check(file: string, args: string[]): Promise<Check> {
+  const { manifest, format } = readExecutable(file);
+  if (format < FORMAT)
+    throw new PolyglotError(`${file} was built by an earlier release. Build it again, then check it.`);
+  const { root, start, settings } = manifest;
+  const project = projectOf(file, start.entry);
+  const scratch = realpathSync.native(mkdtempSync(join(tmpdir(), 'polyglot-check-')));
+  process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+  // Deep enough that whatever it writes above its own folder stays in here.
+  const copy = join(scratch, 'deployed/_/_', root, start.entryFolder ?? '', basename(file));
+  const [cwd, misses] = [join(scratch, 'empty'), join(scratch, 'misses')];
+  for (const folder of [cwd, dirname(copy)]) mkdirSync(folder, { recursive: true });
+  if (settings?.chdir && !settings.chdir.startsWith('/'))
+    mkdirSync(join(dirname(copy), settings.chdir), { recursive: true });
+  copyFileSync(file, copy);
+  writeFileSync(misses, '');
+
+  const env = {
+    ...process.env,
+    POLYGLOT_CACHE_DIR: join(scratch, 'cache'),
+    POLYGLOT_NO_CODE_CACHE: '1',
+    NODE_PATH: undefined,
+    NODE_OPTIONS: `--require ${JSON.stringify(PROBE)} ${process.env.NODE_OPTIONS || (settings?.env?.NODE_OPTIONS ?? '')}`,
+    [MISSES_VARIABLE]: misses,
+  };
+  const child = spawn('/bin/sh', [copy, ...args], { cwd, env, stdio: 'inherit' });
+  // A terminal sends it to the program too, whose end is what is waited for.
+  process.on('SIGINT', () => {}).on('SIGTERM', () => child.kill());
+  const [status, signal] = await once(child, 'exit');
+
+  const explainer = new MissExplainer(project, new Roots(copy, copy, root, start), await inspect(file), cwd);
+  const lines = new Set(readFileSync(misses, 'utf8').split('\n').filter(Boolean));
+  const findings = new Map(
+    [...lines].flatMap((line) => explainer.explain(JSON.parse(line)) ?? []).map((each) => [each.name, each]),
+  );
+  return { status: status ?? 128 + constants.signals[signal as NodeJS.Signals], findings: [...findings.values()] };
+}

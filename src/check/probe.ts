@@ -1,0 +1,111 @@
+// Preloaded into each Node process of a checked run, beneath the guard. It notes what is looked for in vain.
+import childProcess from 'node:child_process';
+import fs from 'node:fs';
+import Module from 'node:module';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { MISSES_VARIABLE, type Miss } from './miss.js';
+
+type Call = (...args: unknown[]) => unknown;
+
+const LOOKS = [
+  'access',
+  'copyFile',
+  'cp',
+  'exists',
+  'lstat',
+  'open',
+  'opendir',
+  'readFile',
+  'readdir',
+  'realpath',
+  'stat',
+];
+const { existsSync, openSync, writeSync } = fs;
+const log = openSync(`${process.env[MISSES_VARIABLE]}`, 'a');
+const note = (miss: Miss): number => writeSync(log, `${JSON.stringify(miss)}\n`);
+
+function noteIfAbsent(given: unknown): void {
+  const path = given instanceof URL && given.protocol === 'file:' ? fileURLToPath(given) : given;
+  if (typeof path === 'string' && !existsSync(path)) note({ file: resolve(path) });
+}
+
+function before(holder: object, name: string, look: (args: unknown[]) => void): void {
+  const original = Reflect.get(holder, name) as Call | undefined;
+  const apply = (target: Call, self: unknown, args: unknown[]): unknown => {
+    look(args);
+    return Reflect.apply(target, self, args);
+  };
+  if (original) Reflect.set(holder, name, new Proxy(original, { apply }));
+}
+
+function watchFiles(): void {
+  for (const name of LOOKS) {
+    const look = ([path, flags]: unknown[]): void => {
+      if (name !== 'open' || !/^[wa]/.test(`${flags}`)) noteIfAbsent(path);
+    };
+    for (const [holder, key] of [
+      [fs, name],
+      [fs, `${name}Sync`],
+      [fs.promises, name],
+    ] as const)
+      before(holder, key, look);
+  }
+  const lookInWords = (words: unknown[]): void => {
+    for (const [path] of words
+      .flat()
+      .join(' ')
+      .matchAll(/(?<=^|[\s'"=])\/[^\s'";|&<>]+/g))
+      noteIfAbsent(path);
+  };
+  for (const name of ['spawnSync', 'execSync', 'execFileSync'])
+    before(childProcess, name, (args) => lookInWords(args.slice(0, 2)));
+  before(childProcess.ChildProcess.prototype, 'spawn', ([options]) =>
+    lookInWords((options as { args: string[] }).args),
+  );
+}
+
+/** The guard tries a name in several places, so only `require` and `require.resolve` know that all have failed. */
+function watchRequire(): void {
+  const loader = Module as unknown as { _resolveFilename: Call };
+  let [current, depth] = [loader._resolveFilename, 0];
+  const watched = (resolveFilename: Call): Call =>
+    function (this: unknown, ...args) {
+      depth++;
+      try {
+        return resolveFilename.apply(this, args);
+      } catch (error) {
+        if (depth === 1) note({ module: `${args[0]}`, from: (args[1] as NodeJS.Module | undefined)?.filename });
+        throw error;
+      } finally {
+        depth--;
+      }
+    };
+  current = watched(current);
+  Object.defineProperty(loader, '_resolveFilename', { get: () => current, set: (hook) => (current = watched(hook)) });
+}
+
+function watchImport(): void {
+  const hooks = `import { appendFileSync } from 'node:fs';
+    export const resolve = (module, context, next) => Promise.resolve().then(() => next(module, context)).catch((error) => {
+      appendFileSync(${JSON.stringify(process.env[MISSES_VARIABLE])}, JSON.stringify({ module, from: context.parentURL }) + '\\n');
+      throw error;
+    });`;
+  const { registerHooks } = Module as { registerHooks?(hooks: object): void };
+  function resolveHere(module: string, context: { parentURL?: string; conditions: string[] }, next: Call): unknown {
+    try {
+      return next(module, context);
+    } catch (error) {
+      if ([...context.conditions].includes('import')) note({ module, from: context.parentURL });
+      throw error;
+    }
+  }
+  if (registerHooks) registerHooks({ resolve: resolveHere });
+  else if (require('node:worker_threads').isMainThread)
+    Module.register?.(`data:text/javascript,${encodeURIComponent(hooks)}`);
+}
+
+watchFiles();
+watchRequire();
+watchImport();
+Module.syncBuiltinESMExports();

@@ -1,0 +1,42 @@
+import type { Bundle } from '../link/link.js';
+import type { TreeItem } from '../link/tree.js';
+import { OFFSPRING } from '../link/tree-names.js';
+import { readRuntimePart } from './assets.js';
+import type { Settings } from './format/manifest.js';
+import { type Section, textSection } from './format/sections.js';
+import { needsSupervisor } from './format/start-variables.js';
+
+/** A warm start does without these, so they can wait in the body. */
+export const SELDOM_USED = ['stack', 'relaunch', 'unpack'];
+
+/** The parts of the runtime that a program needs, each as a section. */
+export function runtimeSections(
+  { usesPlaces, layout, items }: Bundle,
+  settings: Settings | undefined,
+  hasBody: boolean,
+): Promise<Section[]> {
+  const isNeeded = {
+    loader: true,
+    'eval-start': true,
+    stack: true,
+    relaunch: true,
+    body: hasBody,
+    cache: hasBody,
+    'code-cache': hasBody,
+    unpack: items.length > 0,
+    places: usesPlaces,
+    guard: layout,
+    settings,
+    lock: settings?.lock,
+    supervisor: settings && needsSupervisor(settings),
+  };
+  const names = Object.entries(isNeeded).flatMap(([name, is]) => (is ? name : []));
+  return Promise.all(names.map((name) => textSection(name, readRuntimePart(name).trimEnd())));
+}
+
+/** Workers and child processes start from real files, so they find the guard in one. */
+export function offspringFile({ layout, start, root, items }: Bundle): TreeItem[] {
+  if (!layout || items.length === 0 || !(start.startsProcesses || start.startsWorkers)) return [];
+  const code = `(() => {\n${readRuntimePart('offspring')}})().joinProgram(__dirname, ${JSON.stringify({ start, root, layout })});\n`;
+  return [{ path: OFFSPRING, type: 'file', source: Buffer.from(code) }];
+}

@@ -1,0 +1,70 @@
+import type { Trait } from '../analysis/traits.js';
+import { isLoad } from '../plan/module-graph.js';
+import type { FormerPlaces } from '../plan/own/former-places.js';
+import { isHiddenByCounterpart, type Kind } from '../plan/own/kinds.js';
+import type { Plan } from '../plan/plan.js';
+import { ancestors } from '../project/package-json.js';
+import { hasAddons } from './edits.js';
+import { redirectOf, twinOf } from './real-module.js';
+
+/** What the guard knows of the project. Every path starts from the project's folder. */
+export interface Layout extends FormerPlaces {
+  files: Record<string, Kind>;
+  /** Each folder, with whether its counterpart beside the executable hides it. */
+  folders: Record<string, boolean>;
+  /** Modules that were edited for Node. The program reads their originals, which lie under ORIGINALS. */
+  edited: string[];
+  /** For a module that Node cannot load by its own name, the file that it loads instead. */
+  twins: Record<string, string>;
+  /** For each module, the names that Node could not resolve, each with its file. */
+  redirects: Record<string, Record<string, string>>;
+  /** The project has a `bin`, so it is run in other people's folders. */
+  isPublished: boolean;
+  hasAddons: boolean;
+}
+
+export const hasTrait = ({ graph }: Plan, trait: Trait): boolean =>
+  graph.all.some(({ module }) => module.traits.has(trait));
+
+/** Whether the project's place means more than the executable's folder, as it stands. */
+export function isPlaceMapped(plan: Plan): boolean {
+  const { context, selection, formerPlaces, files, real, isPlaceUsed } = plan;
+  const hasFolders = [...selection.folders].some((folder) => !ancestors(context.project.entryFolder).includes(folder));
+  const hasTree = files.size > 0 || real.size > 0;
+  return isPlaceUsed && (hasTree || hasFolders || formerPlaces.moved.length > 0 || !!context.options.dataDir);
+}
+
+export function layoutOf(plan: Plan, edited: string[]): Layout {
+  const { context, graph, kinds, files, selection, real } = plan;
+  const { project } = context;
+  const byPath = <Value>(entries: (readonly [string, Value])[]): Record<string, Value> =>
+    Object.fromEntries(
+      entries.map(([file, value]) => [project.pathOf(file), value] as const).sort(([a], [b]) => (a < b ? -1 : 1)),
+    );
+  const above = new Set(ancestors(project.folder).slice(1));
+  const folders = [project.entryFolder, ...selection.folders].flatMap(ancestors).filter((folder) => !above.has(folder));
+  const nodes = graph.all.filter(({ module }) => real.has(module.owner));
+  const redirects = nodes.flatMap((node) => {
+    const led = node.edges.flatMap((edge) => {
+      // Reading a TypeScript file that was resolved must give its source.
+      const isHelped = edge.target.is === 'module' && edge.target.needsHelp;
+      const file = isLoad(edge) || isHelped ? redirectOf(plan, edge) : undefined;
+      return file ? [[edge.specifier, project.pathOf(file)]] : [];
+    });
+    return led.length > 0 ? [[node.module.file, Object.fromEntries(led)] as const] : [];
+  });
+  const twins = nodes.flatMap(({ module }) => {
+    const twin = twinOf(plan, module);
+    return twin ? [[module.file, project.pathOf(twin)] as const] : [];
+  });
+  return {
+    files: byPath([...kinds].filter(([file]) => files.has(file))),
+    folders: byPath([...new Set(folders)].map((folder) => [folder, isHiddenByCounterpart(context, folder)])),
+    edited: edited.map((file) => project.pathOf(file)),
+    twins: byPath(twins),
+    redirects: byPath(redirects),
+    ...plan.formerPlaces,
+    isPublished: !!project.json.bin,
+    hasAddons: hasAddons(plan),
+  };
+}

@@ -1,0 +1,97 @@
+import { basename, extname } from 'node:path';
+import { withInlineMap } from '../analysis/esbuild.js';
+import { isCode } from '../analysis/source-module.js';
+import type { Contents } from '../plan/contents.js';
+import { takeInventory } from '../plan/inventory.js';
+import type { Plan } from '../plan/plan.js';
+import { assembleProgram, type MapSection } from './assemble-program.js';
+import { hasAddons } from './edits.js';
+import { hasTrait, isPlaceMapped, type Layout, layoutOf } from './layout.js';
+import { linkProgram } from './link-program.js';
+import { usesPlaces } from './linker.js';
+import { LoadRoutes } from './load-routes.js';
+import { prepareRealModule, type RealModule } from './real-module.js';
+import { describeStart, type Start } from './start.js';
+import { buildTree, type Tree } from './tree.js';
+import { assertCompiles, assertLoadsArrive } from './verify.js';
+
+/** The code and files of a program. It knows nothing of the file format. */
+export interface Bundle extends Tree {
+  name: string;
+  version: string | undefined;
+  start: Start;
+  /** An expression for a ProgramFactory. Absent if the entry is real. */
+  program: string | undefined;
+  maps: MapSection[];
+  usesPlaces: boolean;
+  /** Absent if no guard is needed. */
+  layout: Layout | undefined;
+  contents: Contents;
+  licenses: string;
+  notes: string[];
+}
+
+async function prepareRealModules(plan: Plan, handsOver: boolean): Promise<Map<string, RealModule>> {
+  const hasOwnModules = plan.real.has(undefined) && plan.isPlaceUsed;
+  const nodes = plan.graph.all.filter(
+    ({ module }) => isCode(module) && plan.real.has(module.owner) && plan.files.has(module.file),
+  );
+  const prepared = await Promise.all(
+    nodes.map(async (node) => {
+      const module = await prepareRealModule(plan, node, hasOwnModules, handsOver);
+      if (module) await assertCompiles(plan.context.project.pathOf(node.module.file), module.code);
+      return module ? [[node.module.file, module] as const] : [];
+    }),
+  );
+  return new Map(prepared.flat());
+}
+
+/** Gives the maps of compiled modules. Code that reads source maps by itself finds them at the end of each. */
+function mapRealModules(plan: Plan, prepared: Map<string, RealModule>): MapSection[] {
+  const { project, options } = plan.context;
+  const areRead = hasTrait(plan, 'hooks') || plan.nodeFlags.includes('--enable-source-maps');
+  return [...prepared].flatMap(([source, module]) => {
+    if (options.sourcemap === false || module.mappings === undefined) return [];
+    if (areRead) module.code = withInlineMap(module.code, basename(source), module.mappings);
+    return { file: project.pathOf(module.file), line: 0, sources: [project.pathOf(source)], mappings: module.mappings };
+  });
+}
+
+/** Carries out a plan: links what is linked, prepares what is real, and checks the result. */
+export async function link(plan: Plan): Promise<Bundle> {
+  const { project, options } = plan.context;
+  const handsOver = isPlaceMapped(plan) && hasAddons(plan);
+  const routes = new LoadRoutes(plan);
+  const start = describeStart(plan, routes.required);
+  const linked = start.kind === 'real' ? undefined : await linkProgram(plan, routes, handsOver);
+  const program = linked && (await assembleProgram(linked, start.kind !== 'commonjs', options));
+  if (program) await assertCompiles('the linked program', program.code);
+  assertLoadsArrive(plan, linked);
+
+  const prepared = await prepareRealModules(plan, handsOver);
+  const realMaps = mapRealModules(plan, prepared);
+  const edited = [...prepared].flatMap(([file, module]) => (module.file === file && plan.kinds.has(file) ? file : []));
+  const layout = layoutOf(plan, edited);
+  const hasRedirects = Object.keys({ ...layout.twins, ...layout.redirects }).length > 0;
+  const hasDefaults = plan.real.has(undefined) && Object.values(layout.files).includes('default');
+  const isGuarded =
+    isPlaceMapped(plan) ||
+    hasRedirects ||
+    hasDefaults ||
+    edited.length > 0 ||
+    start.argv === 'name' ||
+    !!start.preloads;
+  const tree = buildTree(plan, prepared);
+  const { name, version } = project.nearestJson(project.entry, (json) => json.name);
+  return {
+    name: `${name ?? basename(project.entry, extname(project.entry))}`,
+    version: version && `${version}`,
+    start,
+    program: program?.code,
+    maps: [...(program?.maps ?? []), ...realMaps],
+    usesPlaces: isGuarded || tree.items.length > 0 || !!start.argv || usesPlaces(program?.code ?? ''),
+    layout: isGuarded ? layout : undefined,
+    ...tree,
+    ...(await takeInventory(plan, linked?.sizes ?? new Map())),
+  };
+}

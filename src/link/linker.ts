@@ -1,0 +1,97 @@
+// The one way from generated code to the runtime. `src/runtime/` implements these, and `call` writes their calls.
+
+/** Linked modules, by the name that asks for them. */
+export type LoadTable = Record<string, (id?: string) => unknown>;
+export type CommonJsBody = (this: unknown, ...wrapperArguments: unknown[]) => void;
+export type Import = (specifier: string, options?: { with?: Record<string, string> }) => Promise<unknown>;
+
+/** Where one of the user's modules is told that it lies. */
+export interface Place {
+  __filename: string;
+  __dirname: string;
+}
+
+/** What an ES module of the user's gets in place of the variables that Node gives CommonJS. */
+export interface ModuleVariables extends Place {
+  require: NodeJS.Require;
+  module: object;
+  meta: object;
+}
+
+/** What every file has. */
+export interface CoreLinker {
+  /** Resolves from the executable. */
+  require(specifier: string): unknown;
+  commonjs(
+    body: CommonJsBody,
+    module: object,
+    isEntry: boolean,
+    requires: LoadTable,
+    imports?: LoadTable,
+    place?: Place,
+  ): void;
+  /** What `import` gives for CommonJS: `default`, and `names` or else all its keys. */
+  namespace(exports: unknown, names?: string[]): object;
+}
+
+/** What a file has if it uses real files or its own place. A path starts from the project's folder. */
+export interface PlacesLinker {
+  placeOf(path: string): Place;
+  variablesOf(path: string, requires: LoadTable): ModuleVariables;
+  /** Moves a real module of the user's to its place, given its `module` or `import.meta`. */
+  adopt(self: NodeJS.Module | ImportMeta, path: string): ModuleVariables;
+  requireReal(path: string): unknown;
+  importReal(path: string): Promise<unknown>;
+  /** Loads a file that was left beside the executable. */
+  requireBeside(path: string): unknown;
+  importBeside(path: string): Promise<unknown>;
+  /** Resolves from the executable. */
+  importExternal(specifier: string): Promise<unknown>;
+  /** Imported JSON or text: the copy beside the executable if there is one, else `embedded` or the one in the tree. */
+  data(path: string, embedded?: () => unknown): unknown;
+  /** `import()` in a real module of the user's. `native` is that module's own. */
+  importFor(path: string, native: Import, specifier: unknown, options?: Parameters<Import>[1]): Promise<unknown>;
+  /** Turns what a package imports, if it names one of the user's embedded modules, into that module's real name. */
+  locate(specifier: unknown): unknown;
+  /** Makes a path good for native code, which the guard cannot see. */
+  handOver(path: unknown): unknown;
+}
+
+export type Linker = CoreLinker & PlacesLinker;
+export type ProgramFactory = (linker: Linker) => () => Promise<unknown>;
+
+/** A parameter of the linked program and, for real modules, a global that is not enumerable. */
+export const LINKER_NAME = '__polyglot';
+
+const CORE: Record<keyof CoreLinker, true> = { require: true, commonjs: true, namespace: true };
+
+/** JavaScript to put in as it is. */
+export class Code {
+  constructor(readonly text: string) {}
+}
+
+type Written<Parameters> = { [At in keyof Parameters]: Parameters[At] | Code };
+
+export const literal = (value: unknown): string => (value instanceof Code ? value.text : `${JSON.stringify(value)}`);
+
+export function call<Name extends keyof Linker>(name: Name, ...args: Written<Parameters<Linker[Name]>>): string {
+  const given = (args as unknown[]).slice(0, (args as unknown[]).findLastIndex((each) => each !== undefined) + 1);
+  return `${LINKER_NAME}.${name}(${given.map(literal).join(', ')})`;
+}
+
+/** A call that gives `undefined` where there is no runtime: in a script that something unknown has started. */
+export function callIfPresent<Name extends keyof Linker>(
+  name: Name,
+  ...args: Written<Parameters<Linker[Name]>>
+): string {
+  return `globalThis.${call<Name>(name, ...args).replace('.', '?.')}`;
+}
+
+/** A function that changes nothing where there is no runtime, as in code that is sent elsewhere as text. */
+export const filterIfPresent = (name: 'locate' | 'handOver'): string =>
+  `(globalThis.${LINKER_NAME}?.${name} ?? ((same) => same))`;
+
+export function usesPlaces(code: string): boolean {
+  const calls = code.matchAll(new RegExp(`\\b${LINKER_NAME}\\??\\.(\\w+)`, 'g'));
+  return [...calls].some(([, name = '']) => !Object.hasOwn(CORE, name));
+}

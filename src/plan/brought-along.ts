@@ -1,0 +1,155 @@
+// What the program may load although no import names it. Each package that is found here is real.
+import { dirname, join } from 'node:path';
+import type { SourceModule } from '../analysis/source-module.js';
+import { stringsIn } from '../analysis/strings.js';
+import { isFile, isScript, isWithin, namesIn } from '../project/files.js';
+import { ancestors, runtimeDependencies } from '../project/package-json.js';
+import { filesMatching, HOLE } from '../project/path-patterns.js';
+import { type Package, packageNameOf } from '../project/project.js';
+import { isRelative } from '../project/resolver.js';
+import type { Context } from './context.js';
+import type { GraphNode, ModuleGraph } from './module-graph.js';
+import type { Reasons, Wanted } from './real-rules.js';
+
+/** A wanted package, and the name by which it is wanted, which may lead into it. */
+export interface Brought extends Wanted {
+  specifier: string;
+  from: string;
+}
+
+const SHORTEST_PREFIX = 3;
+const NOT_RUN = /(^|\/)(__tests__|tests?|examples?|fixtures?|templates?)\/|\.(test|spec|config)\.\w+$|(^|\/)\.[^/.]/;
+
+/** Whether a script is more likely a test, a template or some tool's config than part of the program. */
+export const isStray = (path: string): boolean => NOT_RUN.test(path);
+
+export function bring({ project, isExternal }: Context, specifier: string, from: string, reason: string): Brought[] {
+  const isUnwanted = isExternal(specifier) || specifier.startsWith('@types/');
+  const found = isUnwanted ? undefined : project.find(specifier, dirname(from));
+  return found ? [{ ...found, specifier, from, reason }] : [];
+}
+
+/** "dependencies": { "pg": … } of a real package, which may load any of them by a computed name. */
+function declaredByRealPackages(context: Context, real: Reasons): Brought[] {
+  return [...real.keys()].flatMap((owner) =>
+    owner
+      ? runtimeDependencies(owner.json).flatMap((name) =>
+          bring(context, name, join(owner.folder, 'package.json'), `needed by ${owner.name}`),
+        )
+      : [],
+  );
+}
+
+/** The packages that the user's code may mean. A project that imports its devDependencies makes no difference. */
+function ownDependencies({ project }: Context, graph: ModuleGraph): (name: string) => boolean {
+  const manifests = ancestors(dirname(project.entry)).flatMap((folder) => project.manifestIn(folder) ?? []);
+  const runtime = new Set(manifests.flatMap(runtimeDependencies));
+  const development = new Set(manifests.flatMap((json) => Object.keys(json.devDependencies ?? {})));
+  const imported = graph.own
+    .filter(({ reach }) => reach === 'certain')
+    .flatMap(({ edges }) =>
+      edges.flatMap(({ target }) => (target.is === 'module' && target.found?.package.name) || []),
+    );
+  const importsDevelopment = imported.some((name) => development.has(name) && !runtime.has(name));
+  return (name) =>
+    runtime.has(name) || runtime.size + development.size === 0 || (importsDevelopment && development.has(name));
+}
+
+const stringsOfPackages = new WeakMap<SourceModule, string[]>();
+
+/** pino({ transport: { target: 'pino-pretty' } }), where some module computes what it loads. */
+function namedInStrings(context: Context, graph: ModuleGraph, real: Reasons, settings: string[]): Brought[] {
+  const { project } = context;
+  const isOwnDependency = ownDependencies(context, graph);
+  function namesOf(module: SourceModule): string[] {
+    if (!module.owner) return module.strings.filter((name) => isOwnDependency(packageNameOf(name)));
+    const declared = real.has(module.owner) ? [] : runtimeDependencies(module.owner.json);
+    if (!declared.some((name) => module.code.includes(name))) return [];
+    if (!stringsOfPackages.has(module)) stringsOfPackages.set(module, stringsIn(module.code));
+    return (stringsOfPackages.get(module) ?? []).filter((name) => declared.includes(packageNameOf(name)));
+  }
+  const inCode = graph.all
+    .filter(({ reach }) => reach !== 'stray')
+    .flatMap(({ module }) =>
+      namesOf(module).flatMap((name) =>
+        bring(context, name, module.file, `named in a string in ${project.pathOf(module.file)}`),
+      ),
+    );
+  const inSettings = settings.filter((name) => isOwnDependency(packageNameOf(name)));
+  return [
+    ...inCode,
+    ...inSettings.flatMap((name) => bring(context, name, project.entry, "named in the project's settings")),
+  ];
+}
+
+function installedStartingWith(prefix: string, from: string): string[] {
+  if (packageNameOf(prefix) !== prefix) return [packageNameOf(prefix)];
+  const scope = /^@[^/]+\//.exec(prefix)?.[0] ?? '';
+  const names = ancestors(dirname(from)).flatMap((folder) => namesIn(join(folder, 'node_modules', scope)));
+  return prefix.length < SHORTEST_PREFIX
+    ? []
+    : names.map((name) => scope + name).filter((name) => name.startsWith(prefix));
+}
+
+/** require(`plugin-${name}`) brings each that fits. require(name) brings what the project declares. */
+function loadedByOwnCode(context: Context, { module, reach }: GraphNode): Brought[] {
+  if (reach === 'stray' || !module.traits.has('computes')) return [];
+  const { project } = context;
+  const reason = `${project.pathOf(module.file)} may load it by a computed name`;
+  const names = (module.uses?.computed ?? [{ text: HOLE, strings: [] }]).flatMap(({ text, strings }) => {
+    if (text.startsWith('/')) return [];
+    const [prefix = ''] = text.split(HOLE);
+    return prefix
+      ? installedStartingWith(prefix, module.file)
+      : [...strings, ...runtimeDependencies(project.nearestJson(module.file))];
+  });
+  return names.flatMap((name) => bring(context, name, module.file, reason));
+}
+
+/** require('eslint-plugin-' + name) in a package, where the project declares such a plugin. */
+function pluginsOfPackages(context: Context, graph: ModuleGraph): Brought[] {
+  const declared = runtimeDependencies(context.project.json);
+  return graph.all.flatMap(({ module: { owner, prefixes, file } }) =>
+    prefixes
+      .filter((prefix) => owner && prefix.length >= SHORTEST_PREFIX)
+      .flatMap((prefix) => declared.filter((name) => name.startsWith(prefix) || prefix.startsWith(`${name}/`)))
+      .flatMap((name) => bring(context, name, file, `${owner?.name} may load it by a computed name`)),
+  );
+}
+
+/** `settings` are the strings in the project's data files and package.json. */
+export function packagesBroughtAlong(
+  context: Context,
+  graph: ModuleGraph,
+  real: Reasons,
+  settings: string[],
+): Brought[] {
+  const { project, rules } = context;
+  const isAnyComputed = graph.all.some(({ module }) => module.traits.has('computes'));
+  return [
+    ...rules.includedPackages.flatMap((name) => bring(context, name, project.entry, 'named by --include')),
+    ...(isAnyComputed ? namedInStrings(context, graph, real, settings) : []),
+    ...graph.own.flatMap((node) => loadedByOwnCode(context, node)),
+    ...pluginsOfPackages(context, graph),
+    ...declaredByRealPackages(context, real),
+  ];
+}
+
+const furtherScripts = new WeakMap<SourceModule, string[]>();
+
+/** require('./dialects/' + name), or join(__dirname, 'worker.js'), in a package. What those import is reachable too. */
+export function scriptsNamedInPackage(module: SourceModule, owner: Package): string[] {
+  const { file, traits, prefixes, code } = module;
+  if (!furtherScripts.has(module)) {
+    const folders = prefixes.filter(isRelative).flatMap((prefix) => filesMatching(join(dirname(file), prefix) + HOLE));
+    const names = traits.has('place') ? [...code.matchAll(/["'`]([\w./-]{1,100}\.[cm]?js)["'`]/g)] : [];
+    const named = [...new Set(names.map(([, name]) => join(dirname(file), `${name}`)))].filter(isFile);
+    const isPart = (script: string): boolean =>
+      isScript(script) &&
+      script.endsWith('js') &&
+      isWithin(script, owner.folder) &&
+      !isStray(script.slice(owner.folder.length));
+    furtherScripts.set(module, [...folders, ...named].filter(isPart));
+  }
+  return furtherScripts.get(module) ?? [];
+}

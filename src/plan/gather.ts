@@ -1,0 +1,98 @@
+import { extname } from 'node:path';
+import { attempt } from '../project/attempt.js';
+import { isScript, readStart } from '../project/files.js';
+import { type Brought, isStray, packagesBroughtAlong, scriptsNamedInPackage } from './brought-along.js';
+import type { Context } from './context.js';
+import { assertLoadable } from './load-errors.js';
+import { ModuleGraph, type Reach } from './module-graph.js';
+import { type Choice, chooseOwnFiles } from './own/choose-files.js';
+import type { EmbeddedPreload } from './preloads.js';
+import { findRealUnits, type Reasons, reasonForAllReal, type Unit } from './real-rules.js';
+
+export interface Gathered extends Choice {
+  graph: ModuleGraph;
+  real: Reasons;
+  brought: Brought[];
+}
+
+const runsOnNode = (file: string): boolean =>
+  isScript(file) || (!extname(file) && !!attempt(() => /^#!.*\b(node|tsx)\b/.test(readStart(file, 100).toString())));
+
+/** An embedded script is mere text unless something can load or start it by its path. */
+function ownScripts({ project }: Context, graph: ModuleGraph, { selection }: Choice): [string, Reach][] {
+  const canRunScripts =
+    graph.all.some(({ module }) => module.traits.has('computes')) ||
+    graph.loadsBuiltin('node:child_process', 'node:worker_threads', 'node:cluster');
+  return [...selection.files]
+    .filter(([file]) => canRunScripts && (runsOnNode(file) || file.endsWith('.node')))
+    .map(([file, naming]) => {
+      const isInOtherProject = ![undefined, project.folder].includes(
+        project.nearestManifest(file, (json) => json.name),
+      );
+      const isDoubtful =
+        naming === 'published' || (naming !== 'alone' && isInOtherProject) || isStray(project.pathOf(file));
+      return [file, isDoubtful ? 'stray' : 'possible'];
+    });
+}
+
+/** The main file of each brought package, for both ways of loading it. */
+function entryPointsOf({ resolver }: Context, brought: Brought[]): string[] {
+  return brought.flatMap(({ specifier, from }) =>
+    (['require', 'import'] as const).flatMap((half) => {
+      const file = resolver.resolve(specifier, from, half)?.file;
+      return file?.startsWith('/') ? file : [];
+    }),
+  );
+}
+
+/** Applies the rules again and again, since each script or package that one adds may call for more. */
+export async function gather(context: Context, preloads: EmbeddedPreload[]): Promise<Gathered> {
+  const { project } = context;
+  const graph = new ModuleGraph(context);
+  await Promise.all([project.entry, ...preloads.map(({ file }) => file)].map((file) => graph.add(file, 'certain')));
+  await assertLoadable(context, graph);
+
+  let brought: Brought[] = [];
+  for (let before = ''; ; ) {
+    const choice = chooseOwnFiles(context, graph);
+    const scripts = ownScripts(context, graph, choice);
+    const given: [Unit, string][] = [
+      ...scripts
+        .slice(0, 1)
+        .map(([file]): [Unit, string] => [undefined, `${project.pathOf(file)} may be run by its path`]),
+      ...[...choice.selection.installed.values()].map((owner): [Unit, string] => [
+        owner,
+        'your code names a file of it',
+      ]),
+      ...preloads.map(({ file }): [Unit, string] => [graph.get(file)?.module.owner, 'is preloaded']),
+      ...brought.map((each): [Unit, string] => [each.package, each.reason]),
+    ];
+    const real = findRealUnits(context, graph, given, reasonForAllReal(context, graph, preloads.length > 0));
+    const state = [
+      graph.all.length,
+      real.size,
+      brought.length,
+      graph.all.filter(({ reach }) => reach === 'stray').length,
+    ].join();
+    if (state === before) return { ...choice, graph, real, brought };
+    before = state;
+
+    // A wave at a time, so that a long chain of dependencies does not take a round each.
+    for (let count = -1; count < real.size; ) {
+      count = real.size;
+      brought = packagesBroughtAlong(context, graph, real, choice.settings);
+      for (const each of brought) if (!real.has(each.package)) real.set(each.package, each.reason);
+    }
+    const inPackages = graph.all.flatMap(({ module }) =>
+      module.owner ? scriptsNamedInPackage(module, module.owner) : [],
+    );
+    const named = [...choice.selection.installed].filter(([file]) => runsOnNode(file)).map(([file]) => file);
+    const possible = [...entryPointsOf(context, brought), ...inPackages, ...named];
+    await Promise.all([
+      ...possible.map((file) => graph.add(file, 'possible')),
+      ...scripts.filter(([, reach]) => reach === 'possible').map(([file]) => graph.add(file, 'possible')),
+    ]);
+    // Last, since what a stray may bring depends on what the program has.
+    for (const [file] of scripts) await graph.add(file, 'stray');
+  }
+}

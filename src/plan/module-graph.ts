@@ -1,0 +1,130 @@
+import { dirname, join } from 'node:path';
+import type { Load } from '../analysis/scan.js';
+import { ownerOf, readModule, type SourceModule } from '../analysis/source-module.js';
+import { runtimeDependencies } from '../project/package-json.js';
+import type { Package } from '../project/project.js';
+import { type Half, isNodes, isRelative, type Resolution } from '../project/resolver.js';
+import type { Context } from './context.js';
+
+/**
+ * How sure it is that a module runs. The entry's imports are `certain`, and a script that the code names is
+ * `possible`. A `stray` one, such as a template or a tool's config, brings no package that the program lacks.
+ */
+export type Reach = 'stray' | 'possible' | 'certain';
+
+export type Target =
+  | ({ is: 'module' } & Resolution)
+  /** `beside` is one of the user's files that stays out. */
+  | { is: 'builtin' | 'beside'; file: string }
+  /** `external` is left to Node at run time on purpose. */
+  | { is: 'external' | 'absent'; file?: undefined };
+
+export interface Edge extends Load {
+  target: Target;
+}
+
+export interface GraphNode {
+  module: SourceModule;
+  reach: Reach;
+  edges: Edge[];
+}
+
+const REACHES: Reach[] = ['stray', 'possible', 'certain'];
+const ABSOLUTE = /^(\/|(file|data|https?):)/;
+
+export const isLoad = ({ kind }: Load): boolean => !kind.endsWith('resolve');
+
+/** TypeScript that tsx runs as CommonJS takes the `require` half, so that a dual package has one copy. */
+function halfFor({ format }: SourceModule, { kind }: Load): Half {
+  return kind.startsWith('require') || (kind === 'import' && format === 'interop') ? 'require' : 'import';
+}
+
+/** Every module that the program may load, with what each of its loads leads to. It only grows. */
+export class ModuleGraph {
+  private readonly nodes = new Map<string, GraphNode>();
+  private readonly reading = new Map<string, Promise<SourceModule>>();
+  private readonly reaches = new Map<string, Reach>();
+  /** The packages that the program has without any stray's help. */
+  private readonly packages = new Set<Package>();
+  private sorted: GraphNode[] = [];
+
+  constructor(private readonly context: Context) {}
+
+  get(file: string | undefined): GraphNode | undefined {
+    return this.nodes.get(`${file}`);
+  }
+
+  /** In a fixed order, whichever was read first. */
+  get all(): GraphNode[] {
+    if (this.sorted.length !== this.nodes.size) {
+      this.sorted = [...this.nodes.keys()].sort().map((file) => this.nodes.get(file) as GraphNode);
+    }
+    return this.sorted;
+  }
+
+  get own(): GraphNode[] {
+    return this.all.filter(({ module }) => !module.owner);
+  }
+
+  /** The modules that a node loads or resolves, by the edges that pass the test. */
+  targetsOf({ edges }: GraphNode, isFollowed: (edge: Edge) => boolean = () => true): GraphNode[] {
+    return edges.flatMap(
+      (edge) => (edge.target.is === 'module' && isFollowed(edge) && this.get(edge.target.file)) || [],
+    );
+  }
+
+  /** The nodes and all that they lead to. */
+  closure(starts: GraphNode[], isFollowed?: (edge: Edge) => boolean): Set<GraphNode> {
+    const reached = new Set(starts);
+    for (const node of reached) for (const next of this.targetsOf(node, isFollowed)) reached.add(next);
+    return reached;
+  }
+
+  loadsBuiltin(...names: string[]): boolean {
+    return this.all.some(({ edges }) => edges.some(({ target }) => names.includes(`${target.file}`)));
+  }
+
+  /** Adds a file and all that it loads. */
+  async add(file: string, reach: Reach): Promise<void> {
+    const before = this.reaches.get(file);
+    if (before && REACHES.indexOf(before) >= REACHES.indexOf(reach)) return;
+    this.reaches.set(file, reach);
+    this.context.inputs.add(file);
+    if (!this.reading.has(file)) this.reading.set(file, readModule(file, this.context));
+    const module = await (this.reading.get(file) as Promise<SourceModule>);
+    if (this.reaches.get(file) !== reach) return;
+    if (module.owner && reach !== 'stray') this.packages.add(module.owner);
+
+    const edges = module.loads.map((load) => ({ ...load, target: this.targetOf(module, load, reach) }));
+    this.nodes.set(file, Object.assign(this.nodes.get(file) ?? {}, { module, reach, edges }));
+    const addTarget = async (edge: Edge): Promise<void> => {
+      if (edge.target.is !== 'module') return;
+      const isAllowedPackage = reach === 'stray' && !!edge.target.found;
+      const isOnlyResolved = reach === 'certain' && !isLoad(edge);
+      await this.add(edge.target.file, isAllowedPackage || isOnlyResolved ? 'possible' : reach);
+    };
+    await Promise.all(edges.map(addTarget));
+  }
+
+  private targetOf(module: SourceModule, load: Load, reach: Reach): Target {
+    const { project, resolver, rules, isExternal } = this.context;
+    const { specifier } = load;
+    if (ABSOLUTE.test(specifier) || isExternal(specifier)) return { is: 'external' };
+    const resolution = resolver.resolve(specifier, module.file, halfFor(module, load));
+    if (!resolution) {
+      // A config that only the server has: require('./config.json').
+      const file = join(dirname(module.file), specifier);
+      return !module.owner && isRelative(specifier) && rules.isLeftToServer(file)
+        ? { is: 'beside', file }
+        : { is: 'absent' };
+    }
+    const { file, found } = resolution;
+    if (isNodes(file)) return { is: 'builtin', file };
+    if (!ownerOf(project, file) && file !== project.entry && rules.reasonToLeave(file)) return { is: 'beside', file };
+    if (reach === 'stray' && found && !this.packages.has(found.package)) {
+      const declared = runtimeDependencies(module.owner?.json ?? project.json);
+      if (!declared.includes(found.package.name)) return { is: 'absent' };
+    }
+    return { is: 'module', ...resolution };
+  }
+}

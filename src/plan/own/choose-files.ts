@@ -1,0 +1,129 @@
+// Which of the user's files are embedded. A wrong guess here costs bytes: the guard decides the rest at run time.
+import { dirname, join } from 'node:path';
+import { positionOf } from '../../analysis/source-module.js';
+import type { Trait } from '../../analysis/traits.js';
+import type { Warning } from '../../options/polyglot-error.js';
+import { filesIn, isFile, isInstalled, listFiles } from '../../project/files.js';
+import { linkedLibraries, platformsOf } from '../../project/native/binaries.js';
+import { HOLE } from '../../project/path-patterns.js';
+import type { Context } from '../context.js';
+import type { GraphNode, ModuleGraph } from '../module-graph.js';
+import { addFilesNamedBy, addPublishedFiles, addSubcommands, stringsInSettings } from './escaped-place.js';
+import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
+import { Selection } from './selection.js';
+
+export interface Choice {
+  selection: Selection;
+  /** Whether any code, the user's or a package's, may use the project's place. */
+  isPlaceUsed: boolean;
+  /** The strings in the project's settings, which may name packages. */
+  settings: string[];
+  warnings: Warning[];
+}
+
+const knowsPlace = ({ module }: GraphNode): boolean =>
+  (['place', 'main', 'argv'] as const).some((trait) => module.traits.has(trait));
+
+/** Warns only of a load that is the author's to supply, and that nothing here could match. */
+function addComputedLoads(context: Context, selection: Selection, { module, reach }: GraphNode): Warning[] {
+  return (module.uses?.computed ?? []).flatMap((load) => {
+    const files = filesLoadedBy(context, selection, load);
+    selection.addFiles(files);
+    const isNamedByString = load.strings.some(
+      (text) => context.project.find(text, dirname(module.file)) || /^\.\.?\//.test(text),
+    );
+    const isExplained =
+      files.length > 0 ||
+      load.isOptional ||
+      (load.text.startsWith(HOLE) ? load.isEndUsers || isNamedByString : !load.text.startsWith('/'));
+    // With --include, the user has answered the question.
+    if (isExplained || reach !== 'certain' || context.options.include?.length) return [];
+    const call = load.kind.replace(/(\(\))?$/, '()');
+    const problem = load.text.startsWith('/')
+      ? `no file matches what this ${call} loads`
+      : `cannot tell what this ${call} loads`;
+    const remedy =
+      "It is looked for at run time, from the executable's folder. To embed it, add --include <glob or package>.";
+    return { message: `${problem}. ${remedy}`, position: positionOf(module, load.offset) };
+  });
+}
+
+/** require('bindings')('addon') finds the project's addon by convention, and a binary needs its libraries. */
+function addOwnNativeCode({ project }: Context, graph: ModuleGraph, selection: Selection): void {
+  if (graph.all.some(({ module }) => module.traits.has('computes')) && !isInstalled(project.entry)) {
+    const built = [...filesIn(project.fileAt('build/Release')), ...listFiles(project.fileAt('prebuilds'))];
+    selection.addFiles(built.filter((file) => file.endsWith('.node')));
+  }
+  const addons = graph.own.filter(({ module }) => module.format === 'addon').map(({ module }) => module.file);
+  const binaries = new Set([...addons, ...selection.files.keys()].filter(platformsOf));
+  for (const binary of binaries) {
+    const { names, folders } = linkedLibraries(binary);
+    const libraries = folders
+      .flatMap((folder) => names.map((name) => join(dirname(binary), folder, name)))
+      .filter(isFile);
+    selection.addFiles(libraries);
+    for (const library of libraries) binaries.add(library);
+  }
+}
+
+export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
+  const { project, rules } = context;
+  const selection = new Selection(context);
+  const running = graph.own.filter(({ reach }) => reach !== 'stray');
+  const inPackages = (...traits: Trait[]): boolean =>
+    running.length > 0 &&
+    graph.all.some(({ module }) => module.owner && traits.some((trait) => module.traits.has(trait)));
+  const inOwnCode = (...traits: Trait[]): boolean =>
+    running.some(({ module }) => traits.some((trait) => module.traits.has(trait)));
+
+  selection.addFiles([...rules.includedFiles]);
+  const escaping = running.filter(knowsPlace).filter(({ module }) => addNamedPaths(context, selection, module));
+  const warnings = running.flatMap((node) => addComputedLoads(context, selection, node));
+  for (const { module } of running) addStartedScripts(context, selection, module);
+  for (const { target } of running.flatMap(({ edges }) => edges)) {
+    if (target.is === 'beside')
+      selection.beside.set(target.file, rules.reasonToLeave(target.file) ?? 'absent at build time');
+  }
+
+  const loadsAnyName = running.some(
+    ({ module: { traits, uses } }) =>
+      traits.has('computes') && !uses?.computed.every(({ text }) => text.startsWith('/')),
+  );
+  const handsLoaderOn = running.some(
+    ({ module: { traits, uses } }) => traits.has('computes') && !uses?.computed.length,
+  );
+  const escapes =
+    escaping.length > 0 ||
+    inOwnCode('main', 'argv', 'caller') ||
+    inPackages('caller', 'main', 'redirects') ||
+    handsLoaderOn;
+  const settings = running.length > 0 ? stringsInSettings(context, graph, selection) : [];
+  if (escapes || loadsAnyName) {
+    for (const { module } of running) {
+      const strings = escapes ? module.strings : module.strings.filter((text) => text.startsWith('.'));
+      addFilesNamedBy(context, selection, strings, dirname(module.file));
+    }
+    addFilesNamedBy(context, selection, settings, project.folder);
+  }
+  if (escapes) addPublishedFiles(context, graph, selection, project.folder);
+  if (inPackages('argv') && graph.loadsBuiltin('node:child_process')) {
+    addSubcommands(
+      context,
+      selection,
+      running.flatMap(({ module }) => module.strings),
+    );
+  }
+  // A walk up from the program's place must end at its own package.json.
+  if ((escapes || inPackages('climbs')) && project.manifestIn(project.folder))
+    selection.addFile(project.fileAt('package.json'), 'among others');
+  // Code that reads source maps looks for each beside its module.
+  if (inPackages('caller') || context.options.nodeFlags.plain.includes('--enable-source-maps')) {
+    selection.addFiles(running.map(({ module }) => `${module.file}.map`).filter(isFile));
+  }
+  addReferencedFiles(selection);
+  addOwnNativeCode(context, graph, selection);
+
+  const isPlaceUsed =
+    escapes || running.some(knowsPlace) || inOwnCode('computes') || inPackages('climbs') || selection.files.size > 0;
+  return { selection, isPlaceUsed, settings, warnings };
+}

@@ -1,0 +1,120 @@
+// Where the program's place goes to code that we cannot follow, any of its strings may name a file.
+import { basename, dirname, extname, join } from 'node:path';
+import { stringsIn } from '../../analysis/strings.js';
+import { attempt } from '../../project/attempt.js';
+import { filesIn, isFolder, isScript, isWithin, listFiles, namesIn, readStart } from '../../project/files.js';
+import { ancestors, commandsOf } from '../../project/package-json.js';
+import { asPattern, fixedPart, HOLE } from '../../project/path-patterns.js';
+import { isRelative } from '../../project/resolver.js';
+import type { Context } from '../context.js';
+import type { ModuleGraph } from '../module-graph.js';
+import { isBuiltFile } from './file-rules.js';
+import { addPattern } from './named-paths.js';
+import type { Selection } from './selection.js';
+
+const LARGEST_SETTINGS_BYTES = 50_000;
+/** The keys of package.json that are npm's, and so no package's settings. */
+const NPM_KEY =
+  /^(name|version|description|keywords|homepage|bugs|license|author|contributors|funding|files|main|module|browser|types|typings|type|bin|man|directories|repository|scripts|exports|imports|engines|workspaces|overrides|publishConfig|polyglot|\w*[dD]ependencies\w*)$/;
+
+/** "oclif": { "commands": "./cmds" }. A key counts if some package that reads package.json mentions it. */
+function stringsInManifest({ project }: Context, graph: ModuleGraph): string[] {
+  const readers = new Set(
+    graph.all.filter(({ module }) => module.code.includes('package.json')).map(({ module }) => module.owner),
+  );
+  const isRead = (key: string): boolean =>
+    graph.all.some(
+      ({ module: { owner, code } }) => readers.has(owner) && (owner?.name.includes(key) || code.includes(`.${key}`)),
+    );
+  const settings = Object.entries(project.json).filter(([key]) => !NPM_KEY.test(key) && isRead(key));
+  return stringsIn(JSON.stringify(settings.map(([, value]) => value)));
+}
+
+/** The strings in the project's settings: its package.json, and the small JSON files that it reads or imports. */
+export function stringsInSettings(context: Context, graph: ModuleGraph, selection: Selection): string[] {
+  const imported = graph.own.filter(({ reach }) => reach === 'certain').map(({ module }) => module.file);
+  const named = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
+  const texts = [...imported, ...named]
+    .filter((file) => file.endsWith('.json') && !/^(package(-lock)?|[jt]sconfig)\.json$/.test(basename(file)))
+    .map((file) => attempt(() => readStart(file, LARGEST_SETTINGS_BYTES).toString()) ?? '');
+  return [...stringsInManifest(context, graph), ...texts.flatMap(stringsIn)];
+}
+
+/** global.root + '/data/motd.txt', or commandDir('cmds'). Each string is tried from `folder` and those above it. */
+export function addFilesNamedBy(context: Context, selection: Selection, strings: string[], folder: string): void {
+  const { project } = context;
+  const top = project.nearestManifest(join(folder, '_')) ?? project.folder;
+  const bases = new Set([
+    ...ancestors(folder).filter((each) => isWithin(each, top)),
+    ...ancestors(project.entryFolder).filter((each) => isWithin(each, project.folder)),
+  ]);
+  for (const base of bases) {
+    const stems = new Set(namesIn(base).flatMap((name) => [name, basename(name, extname(name))]));
+    for (const text of strings) {
+      const name = text.replace(/\$\{.*/, '*').replace(/^(\.?\/)+/, '');
+      const [first = ''] = name.split('/');
+      const mayExist =
+        stems.has(first) || first === '..' || first.includes('*') || stems.has(basename(first, extname(first)));
+      if (!mayExist || first === '.git' || !/[^./*]/.test(name)) continue;
+      const pattern = asPattern(join(base, name));
+      const isBareWord = !isRelative(text) && !/[./]/.test(text);
+      if (isWithin(fixedPart(pattern), join(base, 'node_modules')) && (pattern.includes(HOLE) || isFolder(pattern)))
+        continue;
+      if (isFolder(pattern) && selection.isTooWide(pattern)) continue;
+      // 'index' is a word, and './index' a module.
+      if (isBareWord && !isFolder(pattern))
+        selection.addFiles(
+          filesIn(base).filter(
+            (file) => !isScript(file) && [basename(file), basename(file, extname(file))].includes(text),
+          ),
+          'alone',
+        );
+      else if (pattern !== project.entry) addPattern(context, selection, pattern);
+    }
+  }
+}
+
+/** "files": ["templates"]. The modules that the program imports are embedded by other rules. */
+export function addPublishedFiles(
+  { project, rules }: Context,
+  graph: ModuleGraph,
+  selection: Selection,
+  folder: string,
+): void {
+  if (!project.json.files && !project.json.bin) return;
+  const isSpare = (file: string): boolean => /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$/.test(file) || isBuiltFile(file);
+  const published = listFiles(folder).filter((file) => rules.git.isPublished(file));
+  selection.addFiles(
+    published.filter((file) => graph.get(file)?.reach !== 'certain' && !isSpare(file)),
+    'published',
+  );
+}
+
+/** program.command('sync', '…') in `cli.js` starts `cli-sync.js`, which a package finds from process.argv[1]. */
+export function addSubcommands({ project }: Context, selection: Selection, strings: string[]): void {
+  const words = new Set(strings.map((text) => basename(`${text.split(' ')[0]}`)));
+  const folders = [
+    project.entryFolder,
+    ...strings.filter((text) => /^[\w./-]*\w[\w./-]*$/.test(text)).map((text) => join(project.entryFolder, text)),
+  ];
+  const names = [
+    basename(project.entry, extname(project.entry)),
+    ...commandsOf(project.json).map(([command]) => command),
+  ];
+  function isSubcommand(file: string): boolean {
+    const stem = basename(file, extname(file));
+    const halves = [...stem.matchAll(/-/g)].map(({ index }) => [stem.slice(0, index), stem.slice(index + 1)] as const);
+    const isNamedAfterTool = halves.some(
+      ([tool, word]) => (names.includes(tool) || words.has(tool)) && words.has(word),
+    );
+    return isNamedAfterTool || (stem.includes('-') && words.has(stem));
+  }
+  const scripts = [...new Set(folders)]
+    .flatMap(filesIn)
+    .filter((file) => file !== project.entry && (isScript(file) || !extname(file)));
+  const named = scripts.filter((file) => isSubcommand(file) || (isScript(file) && words.has(basename(file))));
+  selection.addFiles(
+    named.filter((file) => !isBuiltFile(file) && dirname(file) !== '/'),
+    'alone',
+  );
+}

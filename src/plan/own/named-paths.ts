@@ -1,0 +1,110 @@
+// The files that the user's code names by a path from its own place.
+import { basename, dirname, extname, join } from 'node:path';
+import type { ComputedLoad } from '../../analysis/own-loads.js';
+import type { SourceModule } from '../../analysis/source-module.js';
+import { filesIn, isFile, isFolder, isScript, isWithin, listFiles } from '../../project/files.js';
+import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
+import { filesReferencedBy } from '../../project/referenced-files.js';
+import type { Context } from '../context.js';
+import type { Selection } from './selection.js';
+
+const TEST_FILE = /\.(test|spec)\.\w+$|\/__tests__\//;
+const isLoadable = (file: string): boolean => isScript(file) || /\.(json|node)$/.test(file);
+
+/** Whether a pattern says no more than "somewhere in the project": `__dirname` itself, or join(__dirname, name). */
+export function isVague(selection: Selection, { file }: SourceModule, pattern: string): boolean {
+  const fixed = fixedPart(pattern);
+  const isAroundCode = selection.isTooWide(fixed) || isWithin(file, fixed);
+  return isAroundCode && !/[^\0/]/.test(pattern.slice(fixed.length));
+}
+
+/** join(__dirname, 'worker.js') may mean `worker.ts`, and join(__dirname, 'config') may mean `config.yaml`. */
+function completionsOf({ resolver }: Context, path: string): string[] {
+  const module = resolver.fileAt(path);
+  const withEndings = extname(path) ? [] : filesIn(dirname(path)).filter((file) => file.startsWith(`${path}.`));
+  return module ? [module, ...withEndings] : withEndings;
+}
+
+/** join(__dirname, 'data', name + '.txt') embeds every file that could match. */
+export function addPattern(context: Context, selection: Selection, pattern: string): boolean {
+  const folder = fixedPart(pattern);
+  if (folder === pattern) {
+    if (selection.addPath(pattern)) return true;
+    const completions = completionsOf(context, pattern);
+    selection.addFiles(completions, 'alone');
+    return completions.length > 0;
+  }
+  if (!isFolder(folder)) return false;
+  selection.addFolder(folder);
+  if (pattern === `${folder}/${HOLE}` && !selection.isTooWide(folder)) return selection.addPath(folder);
+  // In the project's own folder, only as deep as the pattern says.
+  const depth = selection.isTooWide(folder) ? pattern.split('/').length : Infinity;
+  const matches = filesMatching(pattern, depth > folder.split('/').length + 1);
+  selection.addFiles(matches.filter((file) => file.split('/').length <= depth));
+  return true;
+}
+
+/** readdirSync(__dirname) in `lib/`: the data around the code. The project's own folder holds too much else. */
+function addDataAround({ project }: Context, selection: Selection, folder: string): void {
+  const isProject = isWithin(project.folder, folder) || !!project.manifestIn(folder);
+  if (!isProject) selection.addFiles(listFiles(folder).filter((file) => !isScript(file) && !file.endsWith('.d.ts')));
+}
+
+/** Embeds what one module names. Gives true if its place also goes where it cannot be followed. */
+export function addNamedPaths(context: Context, selection: Selection, module: SourceModule): boolean {
+  let escapes = !module.uses || module.uses.passesMeta;
+  for (const { text } of module.uses?.paths ?? []) {
+    const pattern = asPattern(text);
+    if (pattern === module.file) {
+      // new Worker(__filename). For the entry, that is the executable.
+      if (pattern !== context.project.entry) selection.addFile(pattern, 'alone');
+      escapes = true;
+    } else if (isVague(selection, module, pattern)) {
+      addDataAround(context, selection, fixedPart(pattern));
+      escapes = true;
+    } else if (!addPattern(context, selection, pattern)) {
+      selection.beside.set(fixedPart(pattern), 'absent at build time');
+      // The program may create it, in a folder that it takes for granted.
+      if (isFolder(dirname(fixedPart(pattern)))) selection.addFolder(dirname(fixedPart(pattern)));
+    }
+  }
+  selection.addFolder(dirname(module.file));
+  return escapes;
+}
+
+/** require(`./commands/${name}`) embeds the modules that could match, except tests. */
+export function filesLoadedBy({ resolver }: Context, selection: Selection, { text }: ComputedLoad): string[] {
+  if (!text.startsWith('/')) return [];
+  const pattern = asPattern(text);
+  const folder = fixedPart(pattern);
+  if (folder === pattern) return [resolver.fileAt(pattern) ?? []].flat();
+  const isRecursive = !selection.isTooWide(folder) || pattern.includes('/', folder.length + 1);
+  const isManifest = (file: string): boolean => /^(package-lock|[jt]sconfig.*)\.json$/.test(basename(file));
+  return filesMatching(pattern, isRecursive).filter(
+    (file) => isLoadable(file) && !isManifest(file) && !TEST_FILE.test(file.slice(folder.length)),
+  );
+}
+
+/** fork('./child.js'), whose working folder was most likely the project's. */
+export function addStartedScripts(
+  { project, resolver }: Context,
+  selection: Selection,
+  { file, uses }: SourceModule,
+): void {
+  const paths = (uses?.startedScripts ?? []).flatMap((name) => [project.fileAt(name), join(dirname(file), name)]);
+  selection.addFiles(paths.flatMap((path) => resolver.fileAt(path) ?? []).filter(isScript), 'alone');
+}
+
+/** A template says `include parts/row`, and a shell script `. ./lib.sh`. Those go in too. */
+export function addReferencedFiles(selection: Selection): void {
+  const queue = new Set([...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : [])));
+  for (const file of queue) {
+    if (isScript(file) || !isFile(file)) continue;
+    // Among the project's sources a word may be anything, so there only a file of the same kind counts.
+    const isPart = (named: string): boolean => extname(named) === extname(file) || !selection.isTooWide(dirname(named));
+    for (const part of filesReferencedBy(file).filter((named) => isPart(named) && !isScript(named))) {
+      selection.addFile(part, 'among others');
+      if (selection.files.has(part)) queue.add(part);
+    }
+  }
+}

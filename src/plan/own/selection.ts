@@ -1,0 +1,68 @@
+import { realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { isFile, isFolder, isInstalled, isWithin, walk } from '../../project/files.js';
+import type { Package } from '../../project/project.js';
+import type { Context } from '../context.js';
+
+/** How a file came to be embedded: by its own name, as one of many, or only because it is published. */
+export type Naming = 'published' | 'among others' | 'alone';
+
+const NAMINGS: Naming[] = ['published', 'among others', 'alone'];
+
+/** The user's files that are to be embedded, and those that are left beside the executable. */
+export class Selection {
+  readonly files = new Map<string, Naming>();
+  readonly folders = new Set<string>();
+  /** Each with the reason. */
+  readonly beside = new Map<string, string>();
+  /** Files in node_modules that are named by path, and the links by which some are. */
+  readonly installed = new Map<string, Package>();
+  readonly links = new Map<string, string>();
+
+  constructor(private readonly context: Context) {}
+
+  /** Whether embedding the folder would mean embedding a project, or the sources around its entry. */
+  isTooWide(folder: string): boolean {
+    const { project } = this.context;
+    return isWithin(project.entry, folder) || isWithin(project.folder, folder) || folder.endsWith('/node_modules');
+  }
+
+  addFile(file: string, naming: Naming): void {
+    const { rules, project } = this.context;
+    if (isInstalled(file)) return this.addInstalled(file);
+    const reason = file === project.entry ? undefined : rules.reasonToLeave(file);
+    if (reason) this.beside.set(file, reason);
+    const isBetterNamed = NAMINGS.indexOf(naming) > NAMINGS.indexOf(this.files.get(file) as Naming);
+    if (!reason && isBetterNamed && !rules.isEarlierBuild(file)) this.files.set(file, naming);
+    this.addFolder(dirname(file));
+  }
+
+  addFiles(files: string[], naming: Naming = 'among others'): void {
+    for (const file of files) this.addFile(file, naming);
+  }
+
+  /** Only the folder itself, so that the program can list it or write into it. */
+  addFolder(folder: string): void {
+    if (!isInstalled(`${folder}/`)) this.folders.add(folder);
+  }
+
+  /** A file, or a folder with all that it holds. Gives false if there is no such thing. */
+  addPath(path: string): boolean {
+    if (isFile(path)) this.addFile(path, 'alone');
+    else if (!isFolder(path)) return false;
+    else if (this.context.rules.matchesExclude(path)) this.beside.set(path, 'excluded');
+    else
+      for (const each of walk(path))
+        each.isFolder ? this.addFolder(each.path) : this.addFile(each.path, 'among others');
+    if (isFolder(path)) this.addFolder(path);
+    return true;
+  }
+
+  private addInstalled(file: string): void {
+    const real = realpathSync.native(file);
+    const owner = this.context.project.packageOf(real);
+    if (owner) this.installed.set(real, owner);
+    else this.files.set(file, 'alone');
+    if (owner && real !== file) this.links.set(file, real);
+  }
+}

@@ -1,0 +1,33 @@
+import { join } from 'node:path';
+import type { Warning } from '../options/polyglot-error.js';
+import { droppedFromShebang, type Preload } from '../project/node-flags.js';
+import { isRelative, type Resolution } from '../project/resolver.js';
+import type { Context } from './context.js';
+
+export interface EmbeddedPreload extends Resolution {
+  flag: Preload['flag'];
+}
+
+/** The build has done their work. */
+const COMPILER = /^(tsx|ts-node|esbuild-register|jiti|sucrase|@swc-node\/register|tsconfig-paths)(\/|$)/;
+
+/** `--require ./tracing.js` is embedded. One that is not here is the server's, and stays a flag for Node. */
+export function findPreloads({ project, resolver, options, isExternal }: Context) {
+  const embedded: EmbeddedPreload[] = [];
+  const nodeFlags = [...options.nodeFlags.plain];
+  const warnings: Warning[] = [...options.nodeFlags.warnings];
+  for (const { flag, specifier, isFromShebang } of options.nodeFlags.preloads) {
+    const folders = isRelative(specifier)
+      ? [process.cwd(), project.folder, project.entryFolder]
+      : [project.entryFolder];
+    const half = flag === '--import' ? 'import' : 'require';
+    const isOurs = !specifier.startsWith('/') && !isExternal(specifier) && !COMPILER.test(specifier);
+    const found = folders
+      .map((folder) => resolver.resolve(specifier, join(folder, 'package.json'), half))
+      .find(Boolean);
+    if (isOurs && found?.file.startsWith('/')) embedded.push({ flag, ...found });
+    else if (isFromShebang) warnings.push(droppedFromShebang(project.entry, `${flag} ${specifier}`));
+    else nodeFlags.push(`${flag}=${specifier}`);
+  }
+  return { embedded, nodeFlags, warnings };
+}

@@ -1,0 +1,87 @@
+// The real files that the program needs, laid out as they lie around the project.
+import { statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PolyglotError } from '../options/polyglot-error.js';
+import { formatSize } from '../project/format-size.js';
+import { runtimeDependencies } from '../project/package-json.js';
+import type { FoundPackage, Package } from '../project/project.js';
+import type { Context } from './context.js';
+import type { Gathered } from './gather.js';
+import { isLoad } from './module-graph.js';
+import type { PlannedFile } from './native/choose-binaries.js';
+import { packageFiles } from './package-files.js';
+
+const MOST_BYTES = 256 * 1000 * 1000;
+
+/** The user's files: those chosen and, if the code is real, its modules with the package.json that rules each. */
+export function ownFilesOf({ project }: Context, { graph, real, selection }: Gathered): string[] {
+  const modules = real.has(undefined) ? graph.own.map(({ module }) => module.file) : [];
+  const manifests = modules
+    .flatMap((file) => project.nearestManifest(file) ?? [])
+    .map((folder) => join(folder, 'package.json'));
+  return [...new Set([...selection.files.keys(), ...modules, ...manifests])].sort();
+}
+
+export function packageFilesOf(context: Context, { graph, real, selection }: Gathered): [string, PlannedFile][] {
+  const resolved = graph.all.flatMap((node) =>
+    graph.targetsOf(node, (edge) => !isLoad(edge)).filter(({ module }) => module.owner !== node.module.owner),
+  );
+  const readByOthers = new Set([...selection.installed.values(), ...resolved.map(({ module }) => module.owner)]);
+  const whole = [...real.keys()].flatMap((owner) =>
+    owner ? packageFiles(context, owner, readByOthers.has(owner)).map((file) => [file, owner] as const) : [],
+  );
+  // Whatever is loaded or named goes in, however spare it looks.
+  const loaded = graph.all.flatMap(({ module: { file, owner } }) =>
+    owner && real.has(owner) ? [[file, owner] as const] : [],
+  );
+  return [...whole, ...loaded, ...selection.installed]
+    .filter(([file]) => !context.rules.matchesExclude(file))
+    .map(([file, owner]) => [file, { source: file, owner }]);
+}
+
+/** The links by which Node finds real packages, as under pnpm or in a workspace. Each gives its real target. */
+export function linksOf(
+  { project }: Context,
+  { graph, real, brought, selection }: Gathered,
+  preloaded: (FoundPackage | undefined)[],
+): Map<string, string> {
+  const imported = graph.all.flatMap(({ edges }) =>
+    edges.map(({ target }) => (target.is === 'module' ? target.found : undefined)),
+  );
+  // A package may resolve the project's dependencies from the project's folder.
+  const declared = runtimeDependencies(project.json).map((name) => project.find(name, project.folder));
+  const isKept = (owner: Package): boolean =>
+    real.has(owner) ||
+    (real.has(undefined) &&
+      owner.isLinked &&
+      graph.own.some(({ module }) => module.file.startsWith(`${owner.folder}/`)));
+  const links = [...imported, ...brought, ...declared, ...preloaded].flatMap((found) =>
+    found && found.link !== found.package.folder && isKept(found.package)
+      ? [[found.link, found.package.folder] as const]
+      : [],
+  );
+  return new Map([...links, ...selection.links]);
+}
+
+/** Gives each file's size. The limit is for what one platform unpacks. */
+export function measure(
+  { project }: Context,
+  files: Map<string, PlannedFile>,
+  platform: string | undefined,
+): Map<string, number> {
+  const sizes = new Map([...files].map(([place, { source }]) => [place, statSync(source).size]));
+  const unpacked = [...sizes].filter(([place]) => files.get(place)?.platforms?.includes(`${platform}`) ?? true);
+  const total = unpacked.reduce((sum, [, size]) => sum + size, 0);
+  if (total <= MOST_BYTES) return sizes;
+  const parts = new Map<string, number>();
+  for (const [file, size] of unpacked) {
+    const part =
+      files.get(file)?.owner?.name ?? (size > total / 20 ? project.pathOf(file) : `${project.pathOf(dirname(file))}/`);
+    parts.set(part, (parts.get(part) ?? 0) + size);
+  }
+  const largest = [...parts].sort((a, b) => b[1] - a[1]).slice(0, 5);
+  const list = largest.map(([part, size]) => `\n  ${formatSize(size).padStart(9)}  ${part}`).join('');
+  throw new PolyglotError(
+    `${formatSize(total)} would be embedded, and the limit is 256 MB. Leave some out with --exclude <glob> or --external <package>. The largest parts:${list}`,
+  );
+}

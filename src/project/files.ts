@@ -1,0 +1,46 @@
+import { closeSync, type Dirent, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { attempt } from './attempt.js';
+
+export const isScript = (path: string): boolean => /(?<!\.d)\.[cm]?[jt]sx?$/.test(path);
+/** Whether the file is TypeScript or JSX, which Node cannot be relied on to load. */
+export const needsCompiling = (path: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(path);
+export const isInstalled = (path: string): boolean => path.includes('/node_modules/');
+
+export const isFile = (path: string): boolean => !!attempt(() => statSync(path, { throwIfNoEntry: false })?.isFile());
+export const isFolder = (path: string): boolean =>
+  !!attempt(() => statSync(path, { throwIfNoEntry: false })?.isDirectory());
+export const isWithin = (path: string, folder: string): boolean => `${path}/`.startsWith(join(folder, '/'));
+export const namesIn = (folder: string): string[] => (attempt(() => readdirSync(folder)) ?? []).sort();
+
+export function readStart(file: string, length: number): Buffer {
+  const start = Buffer.alloc(length);
+  const descriptor = openSync(file, 'r');
+  try {
+    return start.subarray(0, readSync(descriptor, start));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Everything under `folder`, in a fixed order. Links are followed; `node_modules` and `.git` are not entered. */
+export function walk(folder: string, above: string[] = []): { path: string; isFolder: boolean }[] {
+  const real = attempt(() => realpathSync.native(folder));
+  if (!real || above.includes(real)) return [];
+  const entries: Dirent[] = attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+  return entries
+    .sort((a, b) => (a.name < b.name ? -1 : 1))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isFile() || (entry.isSymbolicLink() && isFile(path))) return { path, isFolder: false };
+      if (entry.name === 'node_modules' || entry.name === '.git' || !isFolder(path)) return [];
+      return [{ path, isFolder: true }, ...walk(path, [...above, real])];
+    });
+}
+
+export const listFiles = (folder: string): string[] => walk(folder).flatMap((each) => (each.isFolder ? [] : each.path));
+
+export const filesIn = (folder: string): string[] =>
+  namesIn(folder)
+    .map((name) => join(folder, name))
+    .filter(isFile);

@@ -1,0 +1,67 @@
+import { existsSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, relative } from 'node:path';
+import type { Ignore } from 'ignore';
+import { isFile, isFolder, isWithin } from './files.js';
+import { ancestors, commandsOf } from './package-json.js';
+import type { Project } from './project.js';
+import { readText } from './read-text.js';
+
+const matcherOf = (patterns: string | string[]): Ignore =>
+  createRequire(import.meta.url)('ignore')({ ignorecase: false }).add(patterns);
+
+/** What the project's `.gitignore` files leave out, and what `files` in its package.json publishes. */
+export class GitRules {
+  private readonly top: string;
+  private readonly matchers = new Map<string, Ignore | undefined>();
+  private readonly answers = new Map<string, boolean>();
+  private published: Ignore | undefined;
+
+  constructor(private readonly project: Project) {
+    this.top = ancestors(project.folder).find((folder) => existsSync(join(folder, '.git'))) ?? project.folder;
+  }
+
+  isIgnored(path: string): boolean {
+    // A repository above may ignore the whole project, which says nothing about the files in it.
+    if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
+    const answer = this.answers.get(path) ?? (this.isIgnored(dirname(path)) || this.matchesRule(path));
+    this.answers.set(path, answer);
+    return answer;
+  }
+
+  /** Whether `files` or `bin` names it. Without `files` npm publishes everything, which says nothing. */
+  isPublished(file: string): boolean {
+    const { json, folder } = this.project;
+    if (!isWithin(file, folder) || file === folder) return false;
+    const listed = Array.isArray(json.files) ? json.files.map(String) : [];
+    const patterns = [...listed, ...commandsOf(json).map(([, path]) => path)];
+    // npm reads them as .gitignore patterns that start from the package's folder.
+    this.published ??= matcherOf(patterns.map((pattern) => pattern.replace(/^(!?)(\.?\/)?/, '$1/')));
+    return this.published.ignores(relative(folder, file) + (isFolder(file) ? '/' : ''));
+  }
+
+  /** The nearest `.gitignore` that speaks of the path decides. */
+  private matchesRule(path: string): boolean {
+    const slash = isFolder(path) ? '/' : '';
+    for (const folder of ancestors(dirname(path)).filter((each) => isWithin(each, this.top))) {
+      const { ignored, unignored } = this.matcherIn(folder)?.test(relative(folder, path) + slash) ?? {};
+      const coversProject = ignored && !isWithin(folder, this.project.folder) && this.ignoresProject(folder);
+      if (unignored || (ignored && !coversProject)) return !unignored;
+    }
+    return false;
+  }
+
+  private ignoresProject(folder: string): boolean {
+    const path = relative(folder, this.project.folder);
+    return !path.startsWith('..') && !!this.matcherIn(folder)?.ignores(`${path}/`);
+  }
+
+  private matcherIn(folder: string): Ignore | undefined {
+    if (!this.matchers.has(folder)) {
+      const files = ['.git/info/exclude', '.gitignore'].map((name) => join(folder, name)).filter(isFile);
+      const text = files.map((file) => readText(file, true)).join('\n');
+      this.matchers.set(folder, text ? matcherOf(text) : undefined);
+    }
+    return this.matchers.get(folder);
+  }
+}

@@ -1,0 +1,118 @@
+import { realpathSync } from 'node:fs';
+import { isBuiltin } from 'node:module';
+import { dirname, join } from 'node:path';
+import { resolveExports, resolveImports } from 'resolve-pkg-maps';
+import { attempt } from './attempt.js';
+import { isFile, needsCompiling } from './files.js';
+import { type FoundPackage, type Project, packageNameOf } from './project.js';
+import type { Tsconfigs } from './tsconfig.js';
+
+/** Which half of a dual package a load takes. */
+export type Half = 'import' | 'require';
+
+export interface Resolution {
+  /** A real path, or `node:` and a built-in's name. */
+  file: string;
+  /** The package that a bare name led to. */
+  found?: FoundPackage;
+  /** Node alone would not find it: it takes a rule of TypeScript's, or the package's other half. */
+  needsHelp?: boolean;
+}
+
+const NODE_ENDINGS = ['.js', '.json', '.node'];
+const TYPESCRIPT_ENDINGS = ['.ts', '.tsx', '.jsx'];
+const RARE_ENDINGS = ['.mjs', '.cjs', '.mts', '.cts'];
+
+export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
+export const isNodes = (specifier: string): boolean => specifier.startsWith('node:') || isBuiltin(specifier);
+
+/** The TypeScript sources that a name ending in `.js` may stand for. */
+const sourcesOf = (path: string): string[] =>
+  /\.[cm]?jsx?$/.test(path) ? [path.replace(/js(x?)$/, 'ts$1'), path.replace(/\.js$/, '.tsx')] : [];
+
+/** Resolves as Node does and then, where that finds nothing, as tsx does. */
+export class Resolver {
+  private readonly known = new Map<string, Resolution | undefined>();
+
+  constructor(
+    private readonly project: Project,
+    private readonly tsconfigs: Tsconfigs,
+    private readonly conditions: string[],
+  ) {}
+
+  resolve(specifier: string, importer: string, half: Half): Resolution | undefined {
+    if (isNodes(specifier)) return { file: specifier.startsWith('node:') ? specifier : `node:${specifier}` };
+    const key = [half, needsCompiling(importer), dirname(importer), specifier].join('\0');
+    if (!this.known.has(key)) this.known.set(key, this.search(specifier, importer, half));
+    return this.known.get(key);
+  }
+
+  /** The file that a path stands for, which may lack its ending or name a folder. */
+  fileAt(path: string, prefersTypeScript = false): string | undefined {
+    const endings = prefersTypeScript
+      ? [...TYPESCRIPT_ENDINGS, ...NODE_ENDINGS, ...RARE_ENDINGS]
+      : [...NODE_ENDINGS, ...TYPESCRIPT_ENDINGS, ...RARE_ENDINGS];
+    const asFile = (base: string): string[] => {
+      const exact = prefersTypeScript ? [...sourcesOf(base), base] : [base, ...sourcesOf(base)];
+      return [...exact, ...endings.map((ending) => base + ending)];
+    };
+    const asIndex = (folder: string): string[] => endings.map((ending) => join(folder, `index${ending}`));
+    const direct = path.endsWith('/') ? undefined : asFile(path).find(isFile);
+    if (direct) return direct;
+    const main = this.project.manifestIn(path.replace(/(?<=.)\/$/, ''))?.main;
+    const viaMain = main && typeof main === 'string' ? [...asFile(join(path, main)), ...asIndex(join(path, main))] : [];
+    return [...viaMain, ...asIndex(path)].find(isFile);
+  }
+
+  private search(specifier: string, importer: string, half: Half): Resolution | undefined {
+    if (isRelative(specifier)) {
+      const plain = half === 'import' ? attempt(() => decodeURIComponent(specifier.replace(/[?#].*/, ''))) : undefined;
+      const names = [specifier, plain ?? specifier].map((name) => name.replace(/(^|\/)\.\.?$/, '$&/'));
+      const [literal, decoded] = names.map((name) => join(dirname(importer), name)) as [string, string];
+      return this.atPath(literal, importer, half) ?? this.atPath(decoded, importer, half);
+    }
+    const alias = this.byTsconfig(specifier, importer);
+    const byNode = this.byName(specifier, importer, half);
+    // tsconfig is for TypeScript. To JavaScript, which Node runs, it is a last resort.
+    const usual = needsCompiling(importer) ? (alias ?? byNode) : (byNode ?? alias);
+    if (usual) return usual;
+    const otherHalf = this.byName(specifier, importer, half === 'import' ? 'require' : 'import');
+    return otherHalf && { ...otherHalf, needsHelp: true };
+  }
+
+  private atPath(path: string, importer: string, half: Half): Resolution | undefined {
+    const file = this.fileAt(path, needsCompiling(importer) && !path.includes('/node_modules/'));
+    if (!file) return;
+    const isByNodesRules = file === path || (half === 'require' && NODE_ENDINGS.some((end) => file.endsWith(end)));
+    return { file: realpathSync.native(file), needsHelp: !isByNodesRules };
+  }
+
+  private byTsconfig(specifier: string, importer: string): Resolution | undefined {
+    const paths = this.tsconfigs.of(importer)?.aliasesOf(specifier) ?? [];
+    const file = paths.map((path) => this.fileAt(path, true)).find((each) => each && !each.endsWith('.d.ts'));
+    return file ? { file: realpathSync.native(file), needsHelp: true } : undefined;
+  }
+
+  private byName(specifier: string, importer: string, half: Half): Resolution | undefined {
+    const { project } = this;
+    const conditions = ['node', half, 'module-sync', 'node-addons', ...this.conditions];
+    const scope = project.nearestManifest(importer) ?? project.folder;
+    const { name, exports, imports } = project.manifestIn(scope) ?? {};
+    if (specifier.startsWith('#')) {
+      const [target] = attempt(() => resolveImports(imports ?? {}, specifier, conditions)) ?? [];
+      if (!target || isRelative(target)) return target ? this.atPath(join(scope, target), importer, half) : undefined;
+      return this.resolve(target, join(scope, 'package.json'), half);
+    }
+
+    const isSelf = !!exports && name === packageNameOf(specifier);
+    const found = isSelf ? undefined : project.find(specifier, dirname(importer));
+    const folder = isSelf ? scope : found?.package.folder;
+    if (!folder) return;
+    const subpath = specifier.slice(packageNameOf(specifier).length + 1);
+    const map = project.manifestIn(folder)?.exports;
+    const target = map ? attempt(() => resolveExports(map, subpath, conditions))?.[0] : subpath || './';
+    const resolution = target ? this.atPath(join(folder, target), importer, half) : undefined;
+    // For a package's main file, `import` tries endings as `require` does.
+    return resolution && { ...resolution, found, needsHelp: resolution.needsHelp && !!subpath };
+  }
+}

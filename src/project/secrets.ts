@@ -1,0 +1,53 @@
+import { basename } from 'node:path';
+import { attempt } from './attempt.js';
+import { isScript, readStart } from './files.js';
+import { decodeText } from './read-text.js';
+
+const SEARCHED_BYTES = 256_000;
+
+const SECRET_NAMES = [
+  /^\.env|\.env$/,
+  /^\.(npmrc|yarnrc.*|netrc|pgpass|htpasswd|git-credentials)$/,
+  /^id_(rsa|dsa|ecdsa|ed25519)/,
+  /\.(key|p8|p12|pfx|jks|keystore|ppk|kdbx)$/i,
+  /^\.?(secrets?|credentials?)(\.(json|ya?ml|toml|ini|txt))?$/i,
+];
+const SECRET_FOLDER = /(^|\/)(\.(git|ssh|aws|gnupg)|\.?secrets)(\/|$)/;
+
+/** The heading and the start of a key. Code that only mentions the heading holds none. */
+const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----(\\[rn]|\s)+[\w+/:-]{4}/;
+const PUBLIC_PEM = /-----BEGIN (CERTIFICATE|[A-Z ]*PUBLIC KEY)-----/;
+
+const CREDENTIAL_WORD =
+  /pass(word|wd|phrase)?|pwd|secret|token|credentials?|auth(orization)?|cookie|webhook|dsn|(api|access|private|secret|auth|app|license|signing|encryption)[ _-]?key/;
+/** The word ends the name, as in `dbPassword`, or nearly, as in `webhook_url`. `tokenizer` is not one. */
+const CREDENTIAL_NAME = new RegExp(`(${CREDENTIAL_WORD.source})(s|[_-]?(url|key|id|hash|value))?`, 'i');
+const QUOTED_VALUE = /["'`]?\s*[:=]\s*\[?\s*["'`][^"'`\s$]/;
+const BARE_VALUE = /[ \t]*[:=>][ \t]*(?!null\b|true\b|false\b)[^\s"'`<{[,]/;
+const QUOTED_CREDENTIAL = new RegExp(CREDENTIAL_NAME.source + QUOTED_VALUE.source, 'i');
+const BARE_CREDENTIAL = new RegExp(CREDENTIAL_NAME.source + BARE_VALUE.source, 'i');
+const NAMED_AS_CREDENTIAL = new RegExp(`(^|[._-])${CREDENTIAL_NAME.source}(\\.\\w+)?$`, 'i');
+const URL_WITH_LOGIN = /:\/\/[^\s/:@"']*:[^\s/@"'$]+@/;
+const WELL_KNOWN_TOKEN = /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj)[_-]|AKIA|eyJ)[\w.-]{12}/;
+const BEARER = /\bBearer [\w.~+/-]{8}/;
+
+const textOf = (file: string): string => attempt(() => decodeText(readStart(file, SEARCHED_BYTES))) ?? '';
+
+/** `path` starts from the project's folder. */
+export const hasSecretName = (path: string): boolean =>
+  SECRET_NAMES.some((name) => name.test(basename(path))) || SECRET_FOLDER.test(path);
+
+export function holdsPrivateKey(file: string): boolean {
+  const text = textOf(file);
+  return PRIVATE_KEY.test(text) || (file.endsWith('.pem') && !PUBLIC_PEM.test(text));
+}
+
+/** Whether the file seems to hold a password, a token or a URL with a login. */
+export function holdsCredential(file: string): boolean {
+  const text = textOf(file);
+  // In code, `token = read()` is no value, and `auth.js` is no store of one.
+  const isPlainCredential = !isScript(file) && (BARE_CREDENTIAL.test(text) || NAMED_AS_CREDENTIAL.test(basename(file)));
+  return (
+    isPlainCredential || [QUOTED_CREDENTIAL, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, BEARER].some((sign) => sign.test(text))
+  );
+}

@@ -1,0 +1,25 @@
+import type * as threads from 'node:worker_threads';
+import type { Host } from './host.js';
+
+/** A worker would inherit the real flags, `-e` among them, and pass them on to whatever it starts. */
+function keepFromWorkers({ require }: Host): void {
+  const module: { Worker: typeof threads.Worker } = require('worker_threads');
+  module.Worker = new Proxy(module.Worker, {
+    construct: (Worker, [file, options], target) =>
+      Reflect.construct(Worker, [file, Object.assign({}, options, { execArgv: options?.execArgv || [] })], target),
+  });
+}
+
+/** Removes each trace of the `-e` by which templates/exec-node.sh started Node. */
+export function hideEval(host: Host): void {
+  const globals = global as Record<string, unknown>;
+  process.execArgv.splice(-2);
+  delete (process as { _eval?: string })._eval;
+  for (const name of ['module', 'exports', 'require', '__filename', '__dirname']) delete globals[name];
+  for (const name of host.require('module').builtinModules) {
+    // `crypto` is a global too on newer Nodes, and its getter then has a longer name.
+    if (name !== 'process' && Object.getOwnPropertyDescriptor(globals, name)?.get?.name === 'get') delete globals[name];
+  }
+  // Other flags may be ones that a worker can inherit but not be given.
+  if (host.manifest.start.startsWorkers && process.execArgv.length === 0) keepFromWorkers(host);
+}
