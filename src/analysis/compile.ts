@@ -18,6 +18,8 @@ export interface Compiled {
 
 /** How esbuild renames: `parse2` for a name that hides another, and `_Shape` for a class that it rebuilds. */
 const RENAMED = /\b(?:function\*?|class|const|let|var) ([\w$]*\d|(?<=class )_[\w$]+)\b/g;
+/** The fifth number in a segment of a source map is for a list of names, which we do not keep. */
+const SEGMENT_WITH_NAME = /(?<![^,;])((?:[g-z\d+/]*[A-Za-f]){4})[^,;]+/g;
 /** Syntax that Node 18 lacks. */
 const NEW_SYNTAX = /^\s*(await )?using [\w$]+ =/m;
 
@@ -35,7 +37,11 @@ export async function transformKeepingNames(code: string, options: TransformOpti
     result = await esbuild.transform(code, { ...all, keepNames: true });
     result.code = (await import('./syntax/plain-names.js')).withPlainNames(result.code);
   }
-  return { code: result.code, mappings: JSON.parse(result.map).mappings, warnings: result.warnings };
+  return {
+    code: result.code,
+    mappings: JSON.parse(result.map).mappings.replace(SEGMENT_WITH_NAME, '$1'),
+    warnings: result.warnings,
+  };
 }
 
 /** Makes a source plain JavaScript. JavaScript stays as it was written, unless `--define` or the target changes it. */

@@ -3,12 +3,16 @@ import { attempt } from '../project/attempt.js';
 import { esbuild } from './esbuild.js';
 import type { ModuleSyntax } from './lexer.js';
 import {
+  CALL_WITH_STRING,
   COMPUTED_FROM,
+  EVALUATES,
   type FreeName,
+  HIDDEN_LITERAL_IMPORT,
   LITERAL_META_RESOLVE,
   LITERAL_REQUIRE,
   MARK,
   MARKED_NAMES,
+  REQUIRE_ALIAS,
   SEEMING_REQUIRE,
   type Trait,
   traitsIn,
@@ -65,15 +69,28 @@ function loadsIn(print: string, { statements, calls }: ModuleSyntax, computes: b
     ...matches(LITERAL_META_RESOLVE).map(
       ([, name]): Load => ({ specifier: unquote(name), kind: 'import.meta.resolve' }),
     ),
-    ...(computes ? matches(SEEMING_REQUIRE) : []).map(
-      ([call, name]): Load => ({
-        specifier: unquote(name),
-        kind: /^\w+\.resolve/.test(call) ? 'require.resolve' : 'require',
-        isOptional: true,
-      }),
-    ),
+    ...(computes ? seemingLoadsIn(print) : []),
   ];
   return withoutRepeats(loads);
+}
+
+/** What looks like a load in code that has other names for `require`, or that evaluates strings. */
+function seemingLoadsIn(print: string): Load[] {
+  const matches = (sign: RegExp) => [...print.matchAll(sign)];
+  const aliases = new Set(['import.meta.url)', ...matches(REQUIRE_ALIAS).map(([, name]) => name)]);
+  const byAlias =
+    aliases.size > 1 || print.includes('import.meta.url)(')
+      ? matches(CALL_WITH_STRING).filter(([, callee]) => aliases.has(callee))
+      : [];
+  const required = [...matches(SEEMING_REQUIRE), ...byAlias].map(
+    (match): Load => ({
+      specifier: unquote(match.at(-1)),
+      kind: /^[^"']*\.resolve\(/.test(match[0]) ? 'require.resolve' : 'require',
+    }),
+  );
+  const hidden = EVALUATES.test(print) ? matches(HIDDEN_LITERAL_IMPORT) : [];
+  const imported = hidden.map(([, specifier = '']): Load => ({ specifier, kind: 'import()' }));
+  return [...required, ...imported].map((load) => ({ ...load, isOptional: true }));
 }
 
 /** Keeps the first of each. */

@@ -38,6 +38,17 @@ export const LITERAL_META_RESOLVE = pattern(String.raw`import\.meta\.resolve\((<
 export const FREE_EXPORTS = pattern(String.raw`<free>(module\.)?exports\b`);
 /** A call of anything named like `require`, such as what `createRequire` gave. */
 export const SEEMING_REQUIRE = pattern(String.raw`[rR]equire[\w$]*(?:\.resolve)?["')]*\((<string>)[,)]`, 'g');
+/** `load=createRequire(import.meta.url)`, under whatever name that was imported, or `load=require`. */
+export const REQUIRE_ALIAS = pattern(
+  String.raw`([\w$]+)=(?:<free>require[,;]|[\w$.(),]{1,60}\((?:import\.meta\.url|<free>__filename)\)[,;])`,
+  'g',
+);
+export const CALL_WITH_STRING = pattern(
+  String.raw`((?<![\w$.])[\w$]+|import\.meta\.url\))(?:\.resolve)?\((<string>)\)`,
+  'g',
+);
+/** Inside a string for `eval` or `Function`. */
+export const HIDDEN_LITERAL_IMPORT = /(?<=["'][^"']{0,20})\bimport\(\\?["']([^"'\\]+)\\?["']\)/g;
 export const COMPUTED_FROM = pattern(String.raw`(?:[rR]equire[\w$]*|\bimport)\((<string>)(?:\+|\.concat\()`, 'g');
 
 /** Tests such as `typeof require` and `require.main === module`, which learn nothing about any place. */
@@ -55,7 +66,7 @@ const LOADER_REDIRECT =
   /\._(resolveFilename|findPath|resolveLookupPaths|load)=(?!=)|\._initPaths\(|["']_resolveFilename["']/;
 const LOADER_INTERNALS = /\._(extensions|cache|compile|load)\b|\.prototype(\.require\b|,["']require["'])/;
 const MODULE_HOOKS = /\bregisterHooks\b|(\b[mM]odule\w*\.|[{,])register(\(|[,}].{0,80}(node:)?module["']| as )/;
-const EVALUATES = pattern(String.raw`<free>(eval|Function)\)?\(|\.runIn(This|New)?Context\(`);
+export const EVALUATES = pattern(String.raw`<free>(eval|Function)\)?\(|\.runIn(This|New)?Context\(`);
 
 const SIGNS: Partial<Record<Trait, RegExp[]>> = {
   place: [

@@ -30,8 +30,10 @@ export class LoadRoutes {
   }
 
   stub(name: string, code: string): string {
-    this.stubs.set(STUB_PREFIX + name, code);
-    return STUB_PREFIX + name;
+    // In brackets, since esbuild would go by a `.mjs` at the end.
+    const specifier = `${STUB_PREFIX}(${name})`;
+    this.stubs.set(specifier, code);
+    return specifier;
   }
 
   /** Code for a LoadTable. Its plain `require` and `import()` calls are what make esbuild link each module. */

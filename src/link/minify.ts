@@ -14,12 +14,8 @@ export async function minifyPiece({ code, sources, mappings }: Piece, hasMaps: b
   // The two spaces keep the columns that `_=` took.
   const shortened = `  ${result.code.slice(2).replace(/;\n?$/, '')}`;
   if (!result.map) return { code: shortened, sources };
-  // Without a map of its own, each line after the function's opening is the source's.
-  const lineByLine = `;AAAA${';AACA'.repeat(code.split('\n').length)}`;
-  const merged = remapping(
-    [result.map as never, { version: 3, names: [], sources, mappings: mappings ?? lineByLine }],
-    () => null,
-    true,
-  );
+  // The source is the code less its opening line. Each step is relative to the last, so one step back moves them all.
+  if (mappings === undefined) return { code: shortened, sources, mappings: `AADA,${result.map.mappings}` };
+  const merged = remapping([result.map as never, { version: 3, names: [], sources, mappings }], () => null, true);
   return { code: shortened, sources: merged.sources.map(String), mappings: `${merged.mappings}` };
 }

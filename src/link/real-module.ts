@@ -128,7 +128,8 @@ function adoption(plan: Plan, module: SourceModule): string | undefined {
     const adopted = callIfPresent('adopt', new Code('import.meta'), path);
     return names.length + syntax.metas.length > 0 ? `const { ${names.join(', ')} } = ${adopted} ?? {};` : undefined;
   }
-  const isAskedFor = file === plan.context.project.entry && plan.graph.all.some((node) => node.module.traits.has('main'));
+  const isAskedFor =
+    file === plan.context.project.entry && plan.graph.all.some((node) => node.module.traits.has('main'));
   if (!traits.has('place') && !isAskedFor) return;
   const adopted = `${callIfPresent('adopt', new Code('module'), path)} ?? { __filename, __dirname }`;
   return syntax.metas.length > 0

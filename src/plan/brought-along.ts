@@ -142,7 +142,8 @@ export function scriptsNamedInPackage(module: SourceModule, owner: Package): str
   const { file, traits, prefixes, code } = module;
   if (!furtherScripts.has(module)) {
     const folders = prefixes.filter(isRelative).flatMap((prefix) => filesMatching(join(dirname(file), prefix) + HOLE));
-    const names = traits.has('place') ? [...code.matchAll(/["'`]([\w./-]{1,100}\.[cm]?js)["'`]/g)] : [];
+    const names =
+      traits.has('place') || traits.has('computes') ? [...code.matchAll(/["'`]([\w./-]{1,100}\.[cm]?js)["'`]/g)] : [];
     const named = [...new Set(names.map(([, name]) => join(dirname(file), `${name}`)))].filter(isFile);
     const isPart = (script: string): boolean =>
       isScript(script) &&

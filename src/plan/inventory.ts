@@ -27,15 +27,15 @@ function licenseText(owner: Package | FetchedPackage): string {
   ].join('\n\n');
 }
 
-function ownContents({ context, kinds, selection, graph, real }: Plan): Omit<Contents, 'packages'> {
+function ownContents({ context, kinds, selection, graph, real, files }: Plan): Omit<Contents, 'packages'> {
   const { project } = context;
   const isImportedCode = (file: string): boolean =>
     graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
-  const files = [...kinds].filter(([file]) => !isImportedCode(file)).sort(([a], [b]) => (a < b ? -1 : 1));
+  const listed = [...kinds].filter(([file]) => !isImportedCode(file)).sort(([a], [b]) => (a < b ? -1 : 1));
   return {
-    files: files.map(([file, kind]) => ({
+    files: listed.map(([file, kind]) => ({
       path: project.pathOf(file),
-      size: statSync(file).size,
+      size: files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true)),
       outside: kind === 'default' ? outsidePathOf(context, file) : undefined,
     })),
     beside: [...selection.beside]

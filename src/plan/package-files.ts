@@ -37,7 +37,7 @@ export function packageFiles(
 
   /** What node-gyp compiles from, and leaves behind. */
   const isForCompiler = (path: string): boolean =>
-    isAddonProject && (BUILD_PRODUCT.test(path) || ADDON_SOURCE.test(path));
+    (isAddonProject || !canReadItself) && (BUILD_PRODUCT.test(path) || ADDON_SOURCE.test(path));
 
   /** `index.d.ts` or `index.js.map` beside `index.js`. One that stands alone may be a template. */
   const isForEditor = (path: string): boolean =>

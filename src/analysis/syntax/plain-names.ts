@@ -37,9 +37,11 @@ export function usePlainNames(nodes: Node[], edited: MagicString): void {
         endOf(label),
         `"name", { value: ${code.slice(startOf(label), endOf(label))}, configurable: true }`,
       );
-    } else if (parentOf(call).type === 'ExpressionStatement')
-      edited.remove(startOf(parentOf(call)), endOf(parentOf(call)));
-    else {
+    } else if (parentOf(call).type === 'ExpressionStatement') {
+      const block = parentOf(parentOf(call));
+      const spare = block.type === 'StaticBlock' && block.body.length === 1 ? block : parentOf(call);
+      edited.update(startOf(spare), endOf(spare), code.slice(startOf(spare), endOf(spare)).replace(/[^\n]/g, ''));
+    } else {
       const annotation = '/* @__PURE__ */ ';
       edited.remove(
         startOf(call) - (code.endsWith(annotation, startOf(call)) ? annotation.length : 0),

@@ -1,8 +1,8 @@
 // Other programs and native code bypass the guard, and may write as well as read. So they get real paths beside the
 // executable, and the embedded files that they may need are lent there until the run ends.
-import { dirname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import { attempt } from '../../project/attempt.js';
-import { existsSync, mkdirSync, readdirSync, rmdirSync, statsOf, unlinkSync, utimesSync } from './disk.js';
+import { existsSync, mkdirSync, readdirSync, readWhole, rmdirSync, statsOf, unlinkSync, utimesSync } from './disk.js';
 import type { Overlay } from './overlay.js';
 import { isLent, lentTimeOf } from './overrides.js';
 import { isWithinPath, parentOf, type Spot } from './project-paths.js';
@@ -30,9 +30,22 @@ export class Lending {
       return this.lendAll(path, isDeep ? inside : []) ? beside : overlay.readable(spot);
     }
     if (!kind) return this.lendAll(parentOf(path), []) ? overlay.readable(spot) : beside;
-    // A script may use any file, by its own folder.
-    const isThere = this.lendAll(parentOf(path), kind === 'script' ? Object.keys(paths.layout.files) : [path]);
+    const isThere = this.lendAll(parentOf(path), this.withFilesNamedBy(path));
     return isThere && isLent(statsOf(beside), path) ? beside : overlay.readable(spot);
+  }
+
+  /** A script finds other files from its own folder. It mentions each one's name, its ending, or a folder above it. */
+  private withFilesNamedBy(first: string): string[] {
+    const { paths } = this.overlay;
+    const files = new Set([first]);
+    for (const script of files) {
+      if (paths.kindOf(script) !== 'script') continue;
+      const words = new Set(readWhole(paths.sourceOf(script)).match(/[\p{L}\d_.*-]+/gu));
+      const isNamed = (file: string): boolean =>
+        [...file.split('/'), `*${extname(file)}`, basename(file, extname(file))].some((word) => words.has(word));
+      for (const file of Object.keys(paths.layout.files).filter(isNamed)) files.add(file);
+    }
+    return [...files];
   }
 
   /** Gives false if the disk refuses. */

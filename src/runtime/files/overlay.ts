@@ -15,8 +15,10 @@ import {
 import { countsAsOverride, isLent, isTrusted } from './overrides.js';
 import { isWithinPath, type ProjectPaths, parentOf, type Spot } from './project-paths.js';
 
+/** How the names of the guard's own files begin. No listing shows them. */
+const OURS = '.polyglot-';
 /** Lists the defaults that the program has removed, one to a line as JSON. It lies beside the executable. */
-const REMOVED = '.polyglot-removed';
+const REMOVED = `${OURS}removed`;
 
 function refusal(file: string, why: string): Error {
   return Object.assign(new Error(`EACCES: cannot change ${file}: ${why}`), { code: 'EACCES', errno: -13, path: file });
@@ -103,7 +105,7 @@ export class Overlay {
     const entriesIn = (folder: string) =>
       new Map(readdirSync(folder, { withFileTypes: true }).map((entry) => [entry.name, entry]));
     const entries = stats ? entriesIn(beside) : new Map<string, Dirent>();
-    entries.delete(REMOVED);
+    for (const name of entries.keys()) if (name.startsWith(OURS)) entries.delete(name);
     if (this.isStrangersManifest(posix.join(path, 'package.json')) && !paths.isRunInside)
       entries.delete('package.json');
     for (const child of this.childrenOf(path)) {
@@ -159,7 +161,7 @@ export class Overlay {
   /** Copies aside and renames in, so that another run never reads half of it. */
   copyBeside(path: string, time = Date.now() / 1000): void {
     const beside = this.paths.besideOf(path);
-    const scratch = `${beside}.${process.pid}-${Math.random().toString(36).slice(2)}`;
+    const scratch = join(beside, '..', `${OURS}${process.pid}-${Math.random().toString(36).slice(2)}`);
     copyFileSync(this.paths.sourceOf(path), scratch, constants.COPYFILE_FICLONE);
     utimesSync(scratch, time, time);
     renameSync(scratch, beside);

@@ -2,7 +2,7 @@
 const NAME = /^[ \t]*(?:export[ \t]+)?([\w.-]+)[ \t]*(?:=|:(?=[ \t]))[ \t]*/;
 const ESCAPED = /"((?:\\[\s\S]|[^"\\])*)"/;
 /** `"C:\dir\"`: a quote that ends its line closes the value, unless a later one ends a line and can be its end. */
-const ENDS_IN_BACKSLASH = /"([^"\n]*\\)"(?=[ \t]*(?:#.*)?$)/;
+const ENDS_IN_BACKSLASH = /"((?:\\[^"\n]|[^"\\\n])*\\)"(?=[ \t]*(?:#.*)?$)/;
 const ENDS_LATER = /(?:\\[\s\S]|[^"\\])*(?<!^[ \t]*(?:export[ \t]+)?[\w.-]+[ \t]*[=:][ \t]*)"[ \t]*(?:#.*)?$/;
 const VALUES = [
   `(?!"${ENDS_LATER.source})${ENDS_IN_BACKSLASH.source}`,

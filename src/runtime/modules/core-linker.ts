@@ -18,8 +18,8 @@ export function createCoreLinker(load: NodeJS.Require): CoreLinker {
         module.exports,
         require,
         module,
-        place?.__filename,
-        place?.__dirname,
+        place?.__filename ?? '',
+        place?.__dirname ?? '',
         dynamicImport,
         require,
       );

@@ -24,7 +24,10 @@ function takeInheritance(): Inheritance | undefined {
 }
 
 /** Gives a worker or child process the guard and places that the program has. `folder` is `.polyglot` in the tree. */
-export function joinProgram(folder: string, { start, root, layout }: { start: Start; root: string; layout: Layout }): void {
+export function joinProgram(
+  folder: string,
+  { start, root, layout }: { start: Start; root: string; layout: Layout },
+): void {
   const inheritance = takeInheritance();
   if (!inheritance) return;
   const { executable, isAliased, script } = inheritance;

@@ -125,7 +125,12 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
     variablesOf: (path, requires) => withVariables(path, (id) => (requires[id] || load)(id), {}),
     adopt(self, path) {
       if (!(self instanceof Module)) return withVariables(path, createRequire(roots.inTree(path)), self);
-      const resolve = (id: string): string => urlOf(createRequire(roots.inTree(path)).resolve(id));
+      function resolve(id: string): string {
+        if (isBuiltin(id)) return id.replace(/^(node:)?/, 'node:');
+        return /^[./]/.test(id)
+          ? new URL(id, urlOf(placeOf(path).__filename)).href
+          : urlOf(createRequire(roots.inTree(path)).resolve(id));
+      }
       const variables = withVariables(path, () => {}, { resolve });
       Object.assign(self, { filename: variables.__filename, path: variables.__dirname });
       return variables;
