@@ -9,11 +9,13 @@ import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 
-const LIMIT_MS = 5 * 60 * 1000;
+const LIMIT_MS = 10 * 60 * 1000;
 const { values, positionals } = parseArgs({ options: { 'no-skips': { type: 'boolean' } }, allowPositionals: true });
 const folder = fileURLToPath(new URL('.', import.meta.url));
 const isChosen = (name) => positionals.length === 0 || positionals.some((part) => name.includes(part));
-const queue = readdirSync(folder).filter((name) => name.endsWith('.test.js') && isChosen(name));
+const queue = readdirSync(folder, { recursive: true })
+  .sort()
+  .filter((name) => name.endsWith('.test.js') && isChosen(name));
 const totals = { passed: 0, failed: 0, skipped: 0 };
 
 async function runFile(name) {

@@ -17,6 +17,10 @@ export function nodeOf(major) {
   return process.versions.node.startsWith(`${major}.`) ? process.execPath : undefined;
 }
 
+export const QEMU = ['qemu-aarch64', '-L', '/usr/aarch64-linux-gnu'];
+const armNode = join(ROOT, '.ci/nodes/linux-arm64/bin/node');
+export const ARM_NODE = which(QEMU[0]) && existsSync(armNode) ? armNode : undefined;
+
 export const isRoot = process.getuid() === 0;
 export const canMount = isRoot && spawnSync('unshare', ['-m', 'true']).status === 0;
 export const hasProc = existsSync('/proc/self/stat');

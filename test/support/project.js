@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { tmpdir } from 'node:os';
+import { homedir, tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as assert from 'uvu/assert';
@@ -11,7 +11,7 @@ export const CLI = join(ROOT, 'bin/polyglot.js');
 export const PATH = `${dirname(process.execPath)}:/usr/bin:/bin`;
 export const THREE_WAYS = [[], ['/bin/sh'], [process.execPath]];
 
-const TSX = join(ROOT, 'node_modules/tsx/dist/loader.mjs');
+export const TSX = join(ROOT, 'node_modules/tsx/dist/loader.mjs');
 const scratch = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'polyglot-test-')));
 fs.chmodSync(scratch, 0o755);
 process.on('exit', () => fs.rmSync(scratch, { recursive: true, force: true }));
@@ -52,6 +52,14 @@ const environment = (env, home = sharedHome) => ({
   LANG: 'C.UTF-8',
   ...env,
 });
+
+/** What npm needs to reach the registry as the user's own does, though the tests' HOME is another. */
+export function npmSettings() {
+  const settings = Object.entries(process.env).filter(([name]) =>
+    /^npm_config_(registry|userconfig)$|_proxy$|CA_CERTS$/i.test(name),
+  );
+  return { npm_config_userconfig: join(homedir(), '.npmrc'), ...Object.fromEntries(settings), PATH: process.env.PATH };
+}
 
 export function run([command, ...args], { env, home, ...options } = {}) {
   const defaults = { cwd: sharedHome, encoding: 'utf8', timeout: 120_000, killSignal: 'SIGKILL', maxBuffer: 1e8 };

@@ -1,0 +1,41 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { ROOT } from '../support/machine.js';
+import { fails, folder, polyglot, read, run, succeeds, THREE_WAYS, write } from '../support/project.js';
+
+function buildExample(name, ...args) {
+  const place = folder();
+  succeeds(
+    polyglot(['build', ...args, '-o', join(place, name), '--fail-on-warn'], { cwd: join(ROOT, 'examples', name) }),
+  );
+  return [join(place, name), place];
+}
+
+test('hello', () => {
+  const [file] = buildExample('hello', 'hello.ts');
+  for (const via of THREE_WAYS) succeeds(run([...via, file, 'Ann']), 'Hello, Ann!\n');
+});
+
+test('convert', () => {
+  const [file] = buildExample('convert');
+  succeeds(run([file, '26.2', 'mile', 'kilometre', '--digits', '1']), '42.2 kilometre\n');
+  fails(run([file, '1', 'mil', 'foot']), 2, 'Did you mean mile?');
+});
+
+test('backup', () => {
+  const [file, place] = buildExample('backup');
+  fails(run([file]), 78, 'BACKUP_SOURCE: the folder to back up');
+  write(place, { 'backup.env': `BACKUP_SOURCE=${folder({ 'a.txt': 'a' })}\nBACKUP_KEEP=2\n` });
+  for (const via of THREE_WAYS) succeeds(run([...via, file]), '');
+  const archives = fs.readdirSync(join(place, 'archives')).map((name) => join(place, 'archives', name));
+  assert.is(archives.length, 2);
+  assert.is(fs.statSync(archives[0]).mode & 0o777, 0o600);
+  assert.match(succeeds(run(['tar', '-tzf', archives[0]])), 'a.txt');
+  assert.match(read(place, 'backup.log'), /wrote .*\nremoved .*\n=== .* end: exit 0/);
+  const failed = run([file], { env: { BACKUP_SOURCE: '/nowhere' } });
+  assert.equal([failed.status, failed.stderr.includes('/nowhere')], [1, true]);
+});
+
+test.run();

@@ -1,0 +1,113 @@
+// Builds each program of the corpus, hides its sources and node_modules, runs the built file, and compares its exit
+// status, both streams and the files that it writes with the unbundled program's. Exits 1 if any differs or a suite is
+// too large.
+//
+//   npm run corpus -- [suite...] [--only name,name] [--no-bundle] [--node path]
+//
+// A case in a suite's cases.json is { name, kind, entry, args?, stdin?, inputs?, exit?, flags?, unsteady? }: `inputs`
+// names files under inputs/, `exit` is the status that the unbundled program ends with (default 0), `flags` is for a
+// program that no build could get right unaided, and `unsteady` matches the files whose bytes differ from run to run.
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
+import { bareEnvironment, CLI, CORPUS, folder, inParallel, install, remove, run, SUITES, steady } from './suites.js';
+
+const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+const MOST_BYTES = { core: 35_000_000 };
+
+const { values: options, positionals } = parseArgs({
+  options: { only: { type: 'string' }, node: { type: 'string' }, 'no-bundle': { type: 'boolean' } },
+  allowPositionals: true,
+});
+
+function describeFiles(cwd, unsteady) {
+  const isCompared = (name) => fs.statSync(join(cwd, name)).isFile() && !(unsteady && new RegExp(unsteady).test(name));
+  const digest = (name) =>
+    createHash('sha256')
+      .update(fs.readFileSync(join(cwd, name)))
+      .digest('hex')
+      .slice(0, 12);
+  return fs
+    .readdirSync(cwd, { recursive: true })
+    .sort()
+    .map((name) => (isCompared(name) ? `${name} ${digest(name)}` : name))
+    .join('\n');
+}
+
+/** Runs a case in a new folder that holds only its inputs, with a bare environment. */
+async function runCase(suite, { inputs = [], args = [], stdin, unsteady }, place, home, command, extraEnv) {
+  remove(join(place, 'cwd'));
+  const cwd = folder(place, 'cwd');
+  for (const name of inputs) fs.cpSync(join(CORPUS, suite, 'inputs', name), join(cwd, name), { recursive: true });
+  const env = { ...bareEnvironment(folder(place, home)), ...extraEnv };
+  const { status, stdout, stderr } = await run([...command, ...args], { cwd, env, input: stdin });
+  return { status, stderr: steady(stderr), stdout, files: describeFiles(cwd, unsteady) };
+}
+
+async function prepareCase(suite, { work, scratch }, each) {
+  const place = folder(scratch, each.name);
+  const loader = /\.[cm]?tsx?$/.test(each.entry) ? ['--import', TSX] : [];
+  const unbundled = [process.execPath, ...loader, join(work, each.entry)];
+  const expected = await runCase(suite, each, place, 'plain', unbundled, {
+    TSX_TSCONFIG_PATH: join(work, 'tsconfig.json'),
+  });
+  if (expected.status !== (each.exit ?? 0) || !expected.stdout.trim()) {
+    return { ...each, fault: `the unbundled program exits ${expected.status}: ${expected.stderr}` };
+  }
+  const file = join(place, 'built/apps/here/tool');
+  const flags = [...(each.flags ?? []), ...(options['no-bundle'] ? ['--no-bundle'] : [])];
+  const build = await run([process.execPath, CLI, 'build', each.entry, '-o', file, '--json', ...flags], { cwd: work });
+  return build.status === 0
+    ? { ...each, expected, place, file, built: JSON.parse(build.stdout) }
+    : { ...each, fault: `the build ends with ${build.status}: ${build.stderr}` };
+}
+
+/** The second run uses the unpacked files and the code cache that the first one left. */
+async function judge(suite, each) {
+  const { place, file, expected } = each;
+  for (const round of ['first', 'second']) {
+    const got = await runCase(suite, each, place, 'home', [file], options.node && { POLYGLOT_NODE: options.node });
+    if (got.status !== expected.status) return `${round} run exits ${got.status}: ${got.stderr}`;
+    const part = Object.keys(expected).find((name) => got[name] !== expected[name]);
+    if (part) return `${round} run has as its ${part}\n${got[part]}\ninstead of\n${expected[part]}`;
+  }
+  const left = fs
+    .readdirSync(join(place, 'built'), { recursive: true })
+    .filter((name) => !/^apps(\/here(\/tool)?)?$/.test(name));
+  if (left.length > 0) return `it leaves ${left} beside the executable`;
+}
+
+function report({ name, built }, fault) {
+  const carried = built?.packages.filter(({ treatment }) => treatment === 'carried').length;
+  const figures = built
+    ? `${(built.size / 1e6).toFixed(2).padStart(6)} MB ${`${built.durationMs}`.padStart(6)} ms ${`${carried}`.padStart(4)} carried`
+    : '';
+  console.log(`${name.padEnd(20)} ${fault ? 'FAIL' : 'pass'} ${figures}${fault ? `\n${fault.slice(0, 1200)}` : ''}`);
+  return fault;
+}
+
+async function runSuite(suite) {
+  const all = JSON.parse(fs.readFileSync(join(CORPUS, suite, 'cases.json'), 'utf8'));
+  const cases = all.filter(({ name }) => !options.only || options.only.split(',').includes(name));
+  if (cases.length === 0) return [];
+  const places = await install(suite);
+  const prepared = await inParallel(cases, (each) => prepareCase(suite, places, each));
+  const faults = await places.whileHidden(() =>
+    inParallel(prepared, async (each) => report(each, each.fault ?? (await judge(suite, each)))),
+  );
+  if (!faults.some(Boolean)) remove(places.scratch);
+  const bytes = prepared.reduce((sum, { built }) => sum + (built?.size ?? 0), 0);
+  console.log(
+    `${suite}: ${faults.filter((fault) => !fault).length} of ${cases.length} pass, ${(bytes / 1e6).toFixed(1)} MB in all\n`,
+  );
+  return bytes > MOST_BYTES[suite] && !options['no-bundle'] ? [...faults, 'too large'] : faults;
+}
+
+const faults = [];
+for (const suite of positionals.length > 0 ? positionals : SUITES) faults.push(...(await runSuite(suite)));
+const failed = faults.filter(Boolean).length;
+console.log(`corpus: ${faults.length - failed} passed, ${failed} failed`);
+process.exitCode = failed > 0 || faults.length === 0 ? 1 : 0;

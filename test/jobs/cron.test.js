@@ -1,0 +1,153 @@
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { buildTool, fails, folder, PATH, polyglot, succeeds, write } from '../support/project.js';
+
+const MOCK = `#!/bin/sh
+table=$(dirname "$0")/table
+if [ "$1" = - ]; then [ -z "$REFUSE" ] || { echo "$REFUSE" >&2; exit 1; }; cat > "$table"
+elif [ -n "$BROKEN" ]; then echo "$BROKEN" >&2; exit 1
+elif [ -f "$table" ]; then cat "$table"
+else echo "\${NO_TABLE:-no crontab for someone}" >&2; exit 1; fi`;
+
+function machine(table, mock = { crontab: MOCK }) {
+  const cwd = folder({ ...mock, backup: '#!/bin/sh\n', plain: 'text', ...(table && { table }) });
+  return {
+    file: join(cwd, 'backup'),
+    cwd,
+    cron: (args, env) => polyglot(['cron', ...args], { cwd, env: { PATH: `${cwd}:${PATH}`, TZ: 'UTC', ...env } }),
+    table: () => fs.readFileSync(join(cwd, 'table')),
+  };
+}
+const ADD = ['add', 'backup', '--schedule', '45 10 * * *'];
+
+test('add installs a titled line and shows the next runs', () => {
+  for (const NO_TABLE of ['', "crontab: can't open 'root': No such file or directory"]) {
+    const { cron, table, file } = machine();
+    const result = cron([...ADD, '--title', 'Database backup', '--', '--full', '007', 'true'], { NO_TABLE });
+    succeeds(result, '');
+    assert.is(`${table()}`, `45 10 * * * : 'Database backup' ; ${file} --full 007 true\n`);
+    assert.match(result.stderr, /Next runs: (\w{3} [\d-]{10} 10:45(, |\n)){3}/);
+  }
+});
+
+test('adding again replaces in place, and every other byte is kept', () => {
+  const before = Buffer.from('# caf\xe9\r\nMAILTO=""\n\n\n1 1 * * * : backup ; other | wc\n', 'latin1');
+  const { cron, table, file, cwd } = machine(before);
+  succeeds(cron(ADD));
+  fs.appendFileSync(join(cwd, 'table'), '@daily  last\t');
+  succeeds(cron(['add', 'backup', '--schedule', '@hourly']));
+  assert.equal(table(), Buffer.concat([before, Buffer.from(`@hourly : 'backup' ; ${file}\n@daily  last\t\n`)]));
+  succeeds(cron(['remove', 'backup']));
+  assert.equal(table(), Buffer.concat([before, Buffer.from('@daily  last\t\n')]));
+});
+
+test('a default title never replaces another file’s job, and a replacement shows what it replaced', () => {
+  const { cron, table, cwd } = machine();
+  write(cwd, { 'billing/index': '#!/bin/sh\n', 'archive/index': '#!/bin/sh\n' });
+  const add = (file, schedule) => cron(['add', file, '--schedule', schedule]);
+  for (const file of ['archive/index', 'billing/index']) succeeds(add(file, '@daily'));
+  assert.match(add('billing/index', '@hourly').stderr, `Replaced @daily : 'billing/index' ; ${cwd}/billing/index\n`);
+  assert.is(
+    `${table()}`,
+    `@daily : 'index' ; ${cwd}/archive/index\n@hourly : 'billing/index' ; ${cwd}/billing/index\n`,
+  );
+});
+
+test('days are written as every cron reads them', () => {
+  const { cron } = machine();
+  const days = {
+    '* * sat-sun': '* * 6,0',
+    '* * FRI-SUN': '* * 5,6,0',
+    '* * mon-sun': '* * *',
+    '* * fri-mon': '* * 5,6,0,1',
+    '* * mon-fri': '* * mon-fri',
+    '* * 7': '* * 0',
+    '*/2 * *': '1-31/2 * *',
+    '*/1 * 1': '* * 1',
+    '1-31 * 1': '* * *',
+    '1,15 */3 0': '1,15 */3 0',
+  };
+  for (const [given, written] of Object.entries(days)) {
+    assert.is(
+      succeeds(cron(['add', 'backup', '--schedule', `0 0 ${given}`, '--dry-run'])).split(' : ')[0],
+      `0 0 ${written}`,
+    );
+  }
+  fails(cron(['add', 'backup', '--schedule', '0 0 */2 * 1']), 2, '1-31/2');
+});
+
+test('test says when the dotenv file is absent', () => {
+  const { file, home } = buildTool({ 'app.js': '' }, ['--dotenv', 'job.env']);
+  write(home, { '.nvm/versions/node/v1/bin/node': { link: process.execPath } });
+  assert.match(polyglot(['cron', 'test', file], { home }).stderr, /Dotenv: there is no .*job\.env/);
+});
+
+test('list, and remove by title or file', () => {
+  const { cron, table, file } = machine();
+  for (const title of ["100% é's", 'second', 'third']) succeeds(cron([...ADD, '--title', title, '--', 'a b']));
+  assert.match(succeeds(cron(['list'])), `100% é's  45 10 * * *  ${file} 'a b'\nsecond `);
+  succeeds(cron(['remove', "100% é's"]));
+  assert.is(`${table()}`.split('\n').length, 3);
+  succeeds(cron(['remove', './backup']));
+  assert.is(table().length, 0);
+  fails(cron(['remove', 'backup']), 1, 'no job has');
+});
+
+test('--dry-run prints the line alone and runs no crontab', () => {
+  const { cron, file } = machine();
+  const result = cron(['add', 'backup', '--schedule', '0 0 * * 5-7', '--dry-run', '--', '50%', ''], {
+    BROKEN: 'must not run',
+  });
+  succeeds(result, `0 0 * * 5,6,0 : 'backup' ; ${file} '50'\\% ''\n`);
+  assert.is(result.stderr, '');
+});
+
+test('a crontab that fails stops everything', () => {
+  const { cron, table } = machine('keep\n');
+  for (const BROKEN of ['You are not allowed to use this program', "crontab: can't open 'root': Permission denied"]) {
+    for (const args of [ADD, ['remove', 'backup'], ['list']]) fails(cron(args, { BROKEN }), 1, BROKEN);
+  }
+  fails(cron(ADD, { REFUSE: 'bad line' }), 1, 'bad line');
+  assert.is(`${table()}`, 'keep\n');
+});
+
+test('what cron would refuse or mangle is refused, with the reason', () => {
+  const { cron } = machine();
+  const schedules = {
+    '0 45 10 * * *': 'has 6',
+    '0 0 L * *': '"L" as the day',
+    '61 * * * *': '"61" as the minute',
+    '0 0 * * 1#2': '"1#2"',
+    '*/0 * * * *': '"*/0"',
+    '5/2 * * * *': '"5/2"',
+    '9-3 * * * *': 'not valid',
+    '0 0 30 2 *': 'never',
+    '@often': 'has 1',
+  };
+  for (const [schedule, reason] of Object.entries(schedules))
+    fails(cron(['add', 'backup', '--schedule', schedule]), 2, reason);
+  fails(cron([...ADD, '--', 'x'.repeat(1000)]), 2, 'too long');
+  fails(cron([...ADD, '--title', 'a\n* * * * * id']), 2, 'line break');
+  fails(cron(['add', 'backup']), 2, '--schedule');
+  fails(cron(['add', 'absent', ...ADD.slice(2)]), 1, 'not a file');
+  fails(cron(['add', 'plain', ...ADD.slice(2)]), 1, 'chmod +x');
+  fails(machine(undefined, { busybox: MOCK, crontab: { link: 'busybox' } }).cron([...ADD, '--', '#1']), 2, 'busybox');
+});
+
+test('test runs the file as cron would, and reports', () => {
+  const source = `if (process.argv[2]) { console.log(Object.keys(process.env).sort().join(), process.cwd(), process.stdin.isTTY); process.exit(+process.argv[2]); }`;
+  const { file, home } = buildTool({ 'app.js': source });
+  write(home, { '.nvm/versions/node/v1/bin/node': { link: process.execPath } });
+  const options = { home, env: { SECRET: '1' } };
+  assert.match(
+    polyglot(['cron', 'test', file], options).stderr,
+    /^Node: \/.*node \(v[\d.]+\)\nExit status: 0\nCron would send no mail/,
+  );
+  const result = polyglot(['cron', 'test', file, '--', '3'], options);
+  fails(result, 3, 'Exit status: 3\nCron would send mail');
+  assert.is(result.stdout.replace(/,(PWD|SHLVL|_)\b/g, ''), `HOME,LOGNAME,PATH,SHELL ${home} undefined\n`);
+});
+
+test.run();
