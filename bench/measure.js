@@ -11,17 +11,18 @@ export const POLYGLOT = [NODE, join(BENCH, '../bin/polyglot.js'), 'build'];
 export const CACHE = join(WORK, 'home/.cache/polyglot');
 
 // Bare, because variables such as NODE_EXTRA_CA_CERTS add to every start and hide the differences.
-const env = {
-  PATH: `${dirname(NODE)}:/usr/bin:/bin`,
+const environmentWith = (node) => ({
+  PATH: `${dirname(node)}:/usr/bin:/bin`,
   HOME: join(WORK, 'home'),
   POLYGLOT_LOCK_DIR: join(WORK, 'home/locks'),
-};
+});
 
 export const remove = (path) => fs.rmSync(path, { recursive: true, force: true });
 export const median = (values) => [...values].sort((a, b) => a - b)[values.length >> 1];
 
 /** Runs a whole process, and gives its wall time in milliseconds with its output. */
-export function run([command, ...args]) {
+export function run([command, ...args], node = NODE) {
+  const env = environmentWith(node);
   const startedAt = performance.now();
   const { status, stdout, stderr } = spawnSync(command, args, { cwd: WORK, env, encoding: 'utf8' });
   if (status !== 0) throw new Error(`${[command, ...args].join(' ')} exits ${status}\n${stderr}`);

@@ -1,20 +1,24 @@
 // Measures polyglot beside its peers, and prints the tables of docs/performance.md.
 //
-//   npm run bench -- [one-line] [middle] [large] [jobs] [modules] [payload]
+//   npm run bench -- [tools] [one-line] [middle] [large] [jobs] [with-node] [modules] [prebundled] [payload]
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { BENCH, remove, WORK } from './measure.js';
 import { comparePeers } from './peers.js';
-import { jobOptions, largePayloads, manyModules } from './scaling.js';
+import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage } from './scaling.js';
+import { publishedTools } from './tools.js';
 
 const PARTS = {
+  tools: () => publishedTools(11),
   'one-line': () => comparePeers('one-line.mjs', 201, 21),
   middle: () => comparePeers('middle.mjs', 61, 5),
   large: () => comparePeers('large.cjs', 31, 5),
   jobs: () => jobOptions(61),
+  'with-node': () => carriedNode(61),
   modules: manyModules,
+  prebundled: prebundledPackage,
   payload: largePayloads,
 };
 
@@ -32,4 +36,4 @@ fs.mkdirSync(join(WORK, 'home'));
 console.log(
   `Node ${process.version}, ${process.platform}-${process.arch}, ${cpus().length} cores of ${cpus()[0].model}`,
 );
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) PARTS[name]();
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) await PARTS[name]();

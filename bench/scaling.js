@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { CACHE, compare, median, NODE, POLYGLOT, peakMb, printTable, remove, run, WORK } from './measure.js';
+import { compare, median, NODE, POLYGLOT, peakMb, printTable, remove, run, WORK } from './measure.js';
 
 const PROJECT = join(WORK, 'generated');
 const TOOL = join(WORK, 'out/tool');
 const medianOfThree = (measure) => median([1, 2, 3].map(measure)).toFixed(0);
 
-function generate(files) {
+function generate(files, output = TOOL) {
   remove(PROJECT);
   fs.mkdirSync(join(PROJECT, 'data'), { recursive: true });
   for (const [name, contents] of files) fs.writeFileSync(join(PROJECT, name), contents);
-  return [...POLYGLOT, join(PROJECT, files[0][0]), '-o', TOOL];
+  return [...POLYGLOT, join(PROJECT, files[0][0]), '-o', output];
 }
 
 export function jobOptions(rounds) {
@@ -60,28 +60,70 @@ export function manyModules() {
   printTable('Modules', ['Modules', 'Build', 'Peak memory'], rows);
 }
 
-export function largePayloads() {
-  const rows = [10, 100].map((megabytes) => {
-    const data = Array.from({ length: megabytes }, (_, at) => [`data/${at}.bin`, randomBytes(1e6)]);
-    const build = generate([
-      ['app.cjs', "console.log(require('fs').readdirSync(`${__dirname}/data`).length);"],
-      ...data,
-    ]);
-    const figures = (command, before = () => {}) => {
-      const prepared = (measure) => () => before() ?? measure();
-      return `${medianOfThree(prepared(() => run(command).ms))} ms, ${medianOfThree(prepared(() => peakMb(command)))} MB`;
-    };
-    return [
-      `${megabytes} MB`,
-      figures(build),
-      figures([TOOL], () => remove(CACHE)),
-      figures([TOOL]),
-      figures([NODE, TOOL]),
-    ];
+export function prebundledPackage() {
+  const entry = './programs/prebundled.cjs';
+  const external = ['chromium-bidi', 'electron', 'fsevents'].map((name) => `--external:${name}`);
+  const builds = compare(3, {
+    esbuild: () => run([NODE, 'esbuild-api.mjs', entry, join(WORK, 'out/tool.js'), ...external]).ms,
+    polyglot: () => run([...POLYGLOT, entry, '-o', TOOL]).ms,
   });
   printTable(
+    'A one-line playwright-core program',
+    ['Tool', 'Build', 'Ratio'],
+    Object.entries(builds).map(([name, { value, ratio }]) => [name, `${value.toFixed(0)} ms`, ratio.toFixed(2)]),
+  );
+}
+
+/** Carries the last of `BENCH_NODES`, or the running Node. */
+export function carriedNode(rounds) {
+  const node = process.env.BENCH_NODES?.split(':').at(-1) ?? NODE;
+  const variants = { plain: [], '`--with-node`': ['--with-node', node] };
+  const starts = Object.entries(variants).map(([name, flags], at) => {
+    run([...POLYGLOT, 'programs/one-line.mjs', '-o', TOOL + at, ...flags]);
+    run([TOOL + at], node);
+    return [name, () => run([TOOL + at], node).ms];
+  });
+  run(['sync']);
+  printTable(
+    `The one-line script on Node ${run([node, '--version']).stdout.trim()}`,
+    ['Build', 'Size', 'Start', 'Ratio'],
+    Object.entries(compare(rounds, Object.fromEntries(starts))).map(([name, { value, ratio }], at) => [
+      name,
+      `${(fs.statSync(TOOL + at).size / 1e6).toFixed(2)} MB`,
+      `${value.toFixed(0)} ms`,
+      ratio.toFixed(2),
+    ]),
+  );
+}
+
+export function largePayloads() {
+  const sizes = { '10 B': [1, 10], '10 MB': [10, 1e6], '100 MB': [100, 1e6] };
+  const files = Object.entries(sizes).map(([name, [count, bytes]], at) => {
+    const data = Array.from({ length: count }, (_, index) => [`data/${index}.bin`, randomBytes(bytes)]);
+    const program = ['app.cjs', "console.log(require('fs').readdirSync(`${__dirname}/data`).length);"];
+    const file = TOOL + at;
+    const buildMs = run(generate([program, ...data], file)).ms;
+    return { name, file, buildMs, firstMs: run([file]).ms };
+  });
+  run(['sync']);
+  const each = (rounds, measure) =>
+    compare(rounds, Object.fromEntries(files.map(({ name, file }) => [name, () => measure(file)])));
+  const [start, memory, byNode] = [
+    each(31, (file) => run([file]).ms),
+    each(5, (file) => peakMb([file])),
+    each(3, (file) => run([NODE, file]).ms),
+  ];
+  const cell = ({ value, ratio }, unit) => `${ratio.toFixed(2)} (${value.toFixed(0)} ${unit})`;
+  printTable(
     'Embedded data (random bytes)',
-    ['Data', 'Build', 'First start', 'Later starts', 'Later, by `node tool`'],
-    rows,
+    ['Data', 'Build', 'First start', 'Later starts', 'Their peak memory', 'Later, by `node tool`'],
+    files.map(({ name, buildMs, firstMs }) => [
+      name,
+      `${buildMs.toFixed(0)} ms`,
+      `${firstMs.toFixed(0)} ms`,
+      cell(start[name], 'ms'),
+      cell(memory[name], 'MB'),
+      cell(byNode[name], 'ms'),
+    ]),
   );
 }

@@ -7,7 +7,7 @@ import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
 import { writeAtomically } from './executable/write-atomically.js';
 import { type Bundle, link } from './link/link.js';
-import { UnlinkablePackages } from './link/link-program.js';
+import { UnlinkablePackages } from './link/linked/link-program.js';
 import type { BuildOptions } from './options/build-options.js';
 import type { ParsedOptions } from './options/declarations.js';
 import { describeNode } from './options/node-versions.js';

@@ -9,7 +9,7 @@ _pg_consider() {
     case $_pg_digits in [1-9]*.?*.?*) ;; *) _pg_digits=0.0.0 ;; esac
     _pg_minor=${_pg_digits#*.}
     _pg_rank=$(((${_pg_digits%%.*} * 1000 + ${_pg_minor%.*}) * 1000 + ${_pg_digits##*.}))
-    if [ "$_pg_rank" -ge "$_pg_best" ] && [ "$_pg_rank" -lt @CEILING@ ]; then
+    if [ "$_pg_rank" -ge "$_pg_best" ] && [ "$_pg_rank" -lt "$_pg_ceiling" ]; then
       _pg_best=$_pg_rank _pg_node=$_pg_candidate
     else
       _pg_say "passing over $_pg_candidate $_pg_answer"
@@ -100,7 +100,7 @@ _pg_system() {
 }
 _pg_search() {
   set +f
-  _pg_node='' _pg_seen='' _pg_best=@LOWEST@ _pg_home=${HOME-}
+  _pg_node='' _pg_seen='' _pg_best=@LOWEST@ _pg_ceiling=@CEILING@ _pg_home=${HOME-}
   _pg_data=${XDG_DATA_HOME:-$_pg_home/.local/share}
   [ -z "${POLYGLOT_NODE-}" ] || { _pg_consider "$(command -v "$POLYGLOT_NODE")"; return; }
   _pg_on_path _pg_consider node && return

@@ -1,6 +1,6 @@
 import { findLoads, type OwnLoads } from './own-loads.js';
 import { findPaths, type OwnPaths } from './own-paths.js';
-import type { SourceModule } from './source-module.js';
+
 import { ParsedFile } from './syntax/parsed-file.js';
 import { type Span, spanOf } from './syntax/syntax.js';
 
@@ -12,7 +12,7 @@ export interface OwnUses extends OwnLoads, OwnPaths {
   kindTests: Span[];
 }
 
-export function findOwnUses({ file, code, format }: Pick<SourceModule, 'file' | 'code' | 'format'>): OwnUses {
+export function findOwnUses({ file, code, format }: Record<'file' | 'code' | 'format', string>): OwnUses {
   const parsed = new ParsedFile(file, code, format !== 'commonjs');
   const kindTests = parsed.nodes.filter(
     (node) =>

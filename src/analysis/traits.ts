@@ -76,7 +76,7 @@ const SIGNS: Partial<Record<Trait, RegExp[]>> = {
   computes: [
     pattern(String.raw`<free>require(?!\.(main\b|resolve\(<string>\)))`),
     pattern(String.raw`<free>module(\??\.(require|paths|children|constructor)\b|\[(?!["']exports))`),
-    pattern(String.raw`[(,:]<free>module[,)}]`),
+    pattern('[(,:]<free>module[,)}]'),
     pattern(String.raw`\bcreateRequire\b|<free>eval\)?\(["']require|\.dlopen\(`),
   ],
   caller: [pattern(String.raw`<free>module\??\.parent\b|\.getFileName(\?\.)?\(\)|\.getCallSites\(`)],

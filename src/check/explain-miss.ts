@@ -32,8 +32,8 @@ export class MissExplainer {
 
   explain(miss: Miss): Finding | undefined {
     if ('file' in miss) return this.forFile(this.inProject(miss.file));
-    const [name = '', from = ''] = [miss.module, miss.from].map((each) =>
-      each?.startsWith('file:') ? fileURLToPath(each) : each,
+    const [name = '', from = ''] = [miss.module, miss.from ?? ''].map((each) =>
+      each.startsWith('file:') ? fileURLToPath(each) : each,
     );
     const importer = this.inProject(from) ?? this.project.entry;
     if (name.startsWith('/') || isRelative(name)) {

@@ -2,4 +2,4 @@
 export const MISSES_VARIABLE = '_POLYGLOT_MISSES';
 
 /** Something that a run looked for in vain. `from` is a path or a file URL. */
-export type Miss = { file: string } | { module: string; from: string | undefined };
+export type Miss = { file: string } | { module: string; from?: string | null };

@@ -6,7 +6,7 @@ import { isLoad } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';
 import { attempt } from '../project/attempt.js';
 import { isNodes } from '../project/resolver.js';
-import type { Linked } from './link-program.js';
+import type { Linked } from './linked/link-program.js';
 
 /** This Node may be older than the code, or the code an ES module, so esbuild has the last word. */
 export async function assertCompiles(name: string, code: string): Promise<void> {

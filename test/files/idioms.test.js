@@ -158,16 +158,16 @@ test('modules that a glob finds from the folder of the program load', () => {
   });
 });
 
-for (const [call, written] of [
+for (const [call, written, text = 'kept'] of [
   ['mirror("data", "copy", { cwd: __dirname })', 'copy/a.txt'],
   ['pack({ cwd: __dirname, from: "data", dest: "copy" })', 'copy/a.txt'],
-  ['keep({ dir: __dirname, name: "b.txt" })', 'b.txt'],
+  ['keep({ dir: __dirname, name: "b.txt" })', 'b.txt', 'Bkept'],
 ]) {
   test(`a base folder that is written under stays beside the executable: ${call}`, () => {
     const tool = buildTool({ 'app.cjs': `require('finder').${call};`, ...PROJECT });
     write(tool.folder, { 'data/a.txt': 'kept' });
     succeeds(tool.run());
-    assert.is(read(tool.folder, written), 'kept');
+    assert.is(read(tool.folder, written), text);
   });
 }
 

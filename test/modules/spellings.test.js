@@ -1,6 +1,6 @@
 // Other spellings of the kinds in cases.test.js, and reductions of faults that real programs showed.
 import { test } from 'uvu';
-import { CJS, ESM, testCases } from '../support/cases.js';
+import { ESM, testCases } from '../support/cases.js';
 import { installed } from '../support/project.js';
 
 const compiled = installed('compiled', {

@@ -28,7 +28,7 @@ export function boot(Module: Loader, load: NodeJS.Require, shownPath: string, he
   const evaluate = (body: string, filename: string) => new Module()._compile(body, filename);
   // Code that looks for its caller skips frames that are named like Node's own.
   const part = (name: string) => evaluate(`${host.section(name)}`, `node:polyglot/${name}`);
-  const host = Object.assign({ file, descriptor, require, checksum, evaluate, part }, head) as unknown as Host;
+  const host = Object.assign({ file, descriptor, require, checksum, evaluate, part }, head) as unknown as Host<never>;
   part('loader').start(host);
 }
 

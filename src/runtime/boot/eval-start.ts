@@ -3,7 +3,7 @@ import type { Host } from './host.js';
 
 /** A worker would inherit the real flags, `-e` among them, and pass them on to whatever it starts. */
 function keepFromWorkers({ require }: Host): void {
-  const module: { Worker: typeof threads.Worker } = require('worker_threads');
+  const module: { Worker: typeof threads.Worker } = require('node:worker_threads');
   module.Worker = new Proxy(module.Worker, {
     construct: (Worker, [file, options], target) =>
       Reflect.construct(Worker, [file, Object.assign({}, options, { execArgv: options?.execArgv || [] })], target),

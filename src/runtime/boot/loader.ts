@@ -1,10 +1,26 @@
 import type { Linker, ProgramFactory } from '../../link/linker.js';
+import type * as cache from '../cache/cache.js';
+import type * as codeCache from '../cache/code-cache.js';
+import type * as settings from '../job/settings.js';
 import { createCoreLinker } from '../modules/core-linker.js';
+import type * as places from '../modules/places.js';
 import { awaitMain } from './await-main.js';
+import type * as body from './body.js';
+import type * as evalStart from './eval-start.js';
 import type { Host } from './host.js';
-import type { StackFormatter } from './stack.js';
+import type * as stack from './stack.js';
 
-export function start(host: Host): void {
+interface Parts extends cache.Parts, places.Parts, settings.Parts {
+  body: typeof body;
+  cache: typeof cache;
+  'code-cache': typeof codeCache;
+  'eval-start': typeof evalStart;
+  places: typeof places;
+  settings: typeof settings;
+  stack: typeof stack;
+}
+
+export function start(host: Host<Parts>): void {
   const { env, versions } = process;
   const { node, body, settings } = host.manifest;
   // Every `require` counts in a small program's start, so this one waits until it is needed.
@@ -38,7 +54,7 @@ export function start(host: Host): void {
   else run(host);
 }
 
-function run(host: Host): void {
+function run(host: Host<Parts>): void {
   const { key, start, sections, linksPackages } = host.manifest;
   const folder = key ? host.part('cache').openBuildFolder(host) : undefined;
   const compile = folder ? host.part('code-cache').openCodeCache(host, folder) : undefined;
@@ -61,14 +77,14 @@ function run(host: Host): void {
 }
 
 /** Only hooks: the code behind them and the source maps load when a stack is first read. */
-function watchErrors(host: Host, filename: string, project: string | undefined): void {
+function watchErrors(host: Host<Parts>, filename: string, project: string | undefined): void {
   let loaded: ReturnType<typeof loadPart> | undefined;
   const loadPart = () => host.part('stack');
   const stack = () => (loaded ||= loadPart());
   process.on('uncaughtExceptionMonitor', (error) => stack().reportUncaught(host.require, error, project));
   if (!host.manifest.sections.includes('maps')) return;
   const original = Error.prepareStackTrace;
-  let format: StackFormatter | undefined;
+  let format: stack.StackFormatter | undefined;
   Error.prepareStackTrace = (error, frames) => {
     format ||= stack().mappingFormatter(host, filename, project, original);
     return format(error, frames);

@@ -5,6 +5,11 @@ import type { Host } from '../boot/host.js';
 import { cacheRoots, pruneBuilds, temporaryFolders } from './cache-folders.js';
 import { assertPrivate, privateFolder } from './private-folder.js';
 import { changedAt, readStamps, stampOf, writeStamps } from './stamps.js';
+import type * as unpack from './unpack.js';
+
+export interface Parts {
+  unpack: typeof unpack;
+}
 
 const UNUSED_FOR_MS = 30 * 24 * 60 * 60 * 1000;
 
@@ -17,7 +22,7 @@ function markAsRunning(folder: string): void {
 }
 
 /** Checks the executable and unpacks its files, unless the stamps show that nothing has changed since that was done. */
-function checkAndUnpack(host: Host, folder: string): void {
+function checkAndUnpack(host: Host<Parts>, folder: string): void {
   const stamps = readStamps(folder);
   const stamp = stampOf(host.descriptor);
   const isChecked = !!stamp && stamps.executables.includes(stamp);
@@ -30,7 +35,7 @@ function checkAndUnpack(host: Host, folder: string): void {
   attempt(() => writeStamps(folder, stamps));
 }
 
-function openIn(host: Host, root: string): string {
+function openIn(host: Host<Parts>, root: string): string {
   const { key = '', platforms } = host.manifest;
   // Machines of several platforms may share a home folder.
   const folder = join(root, platforms ? key.slice(0, -1) + platforms.indexOf(`${host.platform}`).toString(16) : key);
@@ -51,7 +56,7 @@ function folderForThisRun(parent: string): string {
 }
 
 /** Gives this build's folder in the first cache that works, with its files unpacked. Nothing if it can do without. */
-export function openBuildFolder(host: Host): string | undefined {
+export function openBuildFolder(host: Host<Parts>): string | undefined {
   const { trees, nodes = [] } = host.manifest;
   const nodeFolder = dirname(process.execPath);
   if (nodes.some(({ key }) => nodeFolder.endsWith(key))) markAsRunning(nodeFolder);

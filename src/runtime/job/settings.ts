@@ -3,12 +3,21 @@ import { dirname, resolve } from 'node:path';
 import type { Settings } from '../../executable/format/manifest.js';
 import { isReadAtStart, needsShell, needsSupervisor } from '../../executable/format/start-variables.js';
 import type { Host } from '../boot/host.js';
+import type * as relaunch from '../boot/relaunch.js';
 import { parseDotenv } from './dotenv.js';
+import type * as lock from './lock.js';
 import { joinRun, passTokenOn } from './run-token.js';
+import type * as supervisor from './supervisor.js';
+
+export interface Parts {
+  lock: typeof lock;
+  relaunch: typeof relaunch;
+  supervisor: typeof supervisor;
+}
 
 type Refuse = (status: number, message: string) => never;
 
-function readDotenv(host: Host, path: string, refuse: Refuse): Record<string, string> {
+function readDotenv(host: Host<Parts>, path: string, refuse: Refuse): Record<string, string> {
   try {
     return parseDotenv(readFileSync(path));
   } catch (error) {
@@ -20,7 +29,7 @@ function readDotenv(host: Host, path: string, refuse: Refuse): Record<string, st
 }
 
 /** Fills in the environment. Gives true if a variable changed that Node has already read. */
-function applyVariables(host: Host, settings: Settings, stage: string, refuse: Refuse): boolean {
+function applyVariables(host: Host<Parts>, settings: Settings, stage: string, refuse: Refuse): boolean {
   const { env } = process;
   const { env: defaults = {}, requireEnv = {}, dotenv } = settings;
   const dotenvPath = dotenv && resolve(dirname(host.file), dotenv);
@@ -41,7 +50,7 @@ function applyVariables(host: Host, settings: Settings, stage: string, refuse: R
   return isNodeStale;
 }
 
-function changeFolder(host: Host, folder: string, refuse: Refuse): void {
+function changeFolder(host: Host<Parts>, folder: string, refuse: Refuse): void {
   const path = resolve(dirname(host.file), folder);
   try {
     process.chdir(path);
@@ -51,7 +60,7 @@ function changeFolder(host: Host, folder: string, refuse: Refuse): void {
   }
 }
 
-function underLock(host: Host, begin: () => void, refuse: Refuse): void {
+function underLock(host: Host<Parts>, begin: () => void, refuse: Refuse): void {
   if (!host.manifest.settings?.lock) return begin();
   host
     .part('lock')
@@ -66,7 +75,7 @@ function underLock(host: Host, begin: () => void, refuse: Refuse): void {
  * Applies the settings and job options, then calls `run`, here or in a further process. `stage` says how far an
  * earlier process got: '' (none), 'shell', or 'supervised'.
  */
-export function prepare(host: Host, stage: string, run: () => void): void {
+export function prepare(host: Host<Parts>, stage: string, run: () => void): void {
   const settings = host.manifest.settings as Settings;
   const isSupervised = needsSupervisor(settings);
   const refuse: Refuse = (status, message) => {

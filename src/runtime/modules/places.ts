@@ -11,9 +11,14 @@ import {
   type PlacesLinker,
 } from '../../link/linker.js';
 import type { Host } from '../boot/host.js';
+import type * as guarding from '../files/guard.js';
 import type { Guard } from '../files/guard.js';
 import { countsAsOverride } from '../files/overrides.js';
 import { entryFileOf, isUnder, Roots } from './roots.js';
+
+export interface Parts {
+  guard: typeof guarding;
+}
 
 export interface Places {
   /** The project's folder in the tree. */
@@ -50,7 +55,10 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
   const { executable, start } = roots;
   const load = createRequire(executable);
   let importer: Import | undefined;
-  const importExternal: Import = (...args) => (importer ||= importFrom(executable))(...args);
+  const importExternal: Import = (...args) => {
+    importer ||= importFrom(executable);
+    return importer(...args);
+  };
   const beside = (path: string): string => guard?.besideOf(path) ?? roots.beside(path);
   /** A secret that was written in TypeScript is put back as JavaScript. */
   const moduleBeside = (path: string): string => [beside(path.replace(/ts$/, 'js'))].find(existsSync) ?? beside(path);
@@ -180,7 +188,7 @@ export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undef
 }
 
 /** Sets up the program's own process. `folder` is the build's folder in the cache. */
-export function openPlaces(host: Host, folder: string | undefined, core: CoreLinker): Places {
+export function openPlaces(host: Host<Parts>, folder: string | undefined, core: CoreLinker): Places {
   const { root, start, trees, sections } = host.manifest;
   const roots = new Roots(host.file, trees ? join(`${folder}`, 'files') : host.file, root, start);
   const guard = sections.includes('layout')

@@ -9,7 +9,7 @@ enum Role {
 class Note {
   @PrimaryGeneratedColumn() id!: number;
   @Column('text') body!: string;
-  @Column() role!: Role;
+  @Column('text') role!: Role;
 }
 
 const source = await new DataSource({ type: 'sqljs', entities: [Note], synchronize: true }).initialize();

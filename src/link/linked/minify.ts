@@ -1,6 +1,6 @@
 import remapping from '@jridgewell/remapping';
 import { minify } from 'oxc-minify';
-import type { Piece } from './assemble-program.js';
+import type { Piece } from './piece.js';
 
 /** Shortens a piece that is one function expression. esbuild could keep names only by a helper call for each. */
 export async function minifyPiece({ code, sources, mappings }: Piece, hasMaps: boolean): Promise<Piece> {

@@ -1,5 +1,5 @@
 import type MagicString from 'magic-string';
-import { closest, endOf, isFunction, type Node, parentOf, startOf } from '../analysis/syntax/syntax.js';
+import { closest, endOf, isFunction, type Node, parentOf, startOf } from '../../analysis/syntax/syntax.js';
 
 /** The `init_x` that `var init_x = __esm({ async "x"() { … } })` defines, given that inner function. */
 function moduleOf(body: Node): string | undefined {

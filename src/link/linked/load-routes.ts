@@ -1,13 +1,13 @@
 // How linked code reaches each thing that it loads: by esbuild's own linking, or through a small module made here.
-import { lexCommonJs } from '../analysis/lexer.js';
-import { hasModuleSyntax } from '../analysis/source-module.js';
-import { type Edge, type GraphNode, isLoad } from '../plan/module-graph.js';
-import type { Plan } from '../plan/plan.js';
-import { isScript } from '../project/files.js';
-import { readText } from '../project/read-text.js';
-import { isRelative } from '../project/resolver.js';
-import { edgeFor } from './edits.js';
-import { Code, call, literal } from './linker.js';
+import { lexCommonJs } from '../../analysis/lexer.js';
+import { hasModuleSyntax } from '../../analysis/source-module.js';
+import { type Edge, type GraphNode, isLoad } from '../../plan/module-graph.js';
+import type { Plan } from '../../plan/plan.js';
+import { isScript } from '../../project/files.js';
+import { readText } from '../../project/read-text.js';
+import { isRelative } from '../../project/resolver.js';
+import { edgeFor } from '../edits.js';
+import { Code, call, literal } from '../linker.js';
 
 export const STUB_PREFIX = 'polyglot:';
 

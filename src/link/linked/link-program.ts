@@ -1,16 +1,16 @@
 import { resolve } from 'node:path';
 import type { BuildFailure, Message, OnLoadResult, Plugin } from 'esbuild';
-import { esbuild, toError } from '../analysis/esbuild.js';
-import { isCode, positionOf } from '../analysis/source-module.js';
-import { ownFault, PolyglotError } from '../options/polyglot-error.js';
-import type { GraphNode } from '../plan/module-graph.js';
-import type { Plan } from '../plan/plan.js';
-import { needsCompiling } from '../project/files.js';
-import type { Package } from '../project/project.js';
-import { readText } from '../project/read-text.js';
-import type { Piece } from './assemble-program.js';
+import { esbuild, toError } from '../../analysis/esbuild.js';
+import { isCode, positionOf } from '../../analysis/source-module.js';
+import { ownFault, PolyglotError } from '../../options/polyglot-error.js';
+import type { GraphNode } from '../../plan/module-graph.js';
+import type { Plan } from '../../plan/plan.js';
+import { needsCompiling } from '../../project/files.js';
+import type { Package } from '../../project/project.js';
+import { readText } from '../../project/read-text.js';
 import { linkModule } from './linked-module.js';
 import { type LoadRoutes, STUB_PREFIX } from './load-routes.js';
+import type { Piece } from './piece.js';
 
 export interface Linked {
   /** esbuild's output: the ES modules, and a stub for each CommonJS file. */

@@ -1,13 +1,7 @@
-import type { ParsedOptions } from '../options/declarations.js';
+import type { ParsedOptions } from '../../options/declarations.js';
+import { LINKER_NAME } from '../linker.js';
 import type { Linked } from './link-program.js';
-import { LINKER_NAME } from './linker.js';
-
-/** A run of lines in the program, with its source map. Without `mappings`, they are the lines of its one source. */
-export interface Piece {
-  code: string;
-  sources: string[];
-  mappings?: string;
-}
+import type { Piece } from './piece.js';
 
 /** Says where lines come from, starting at `line` (from 0) of the linked program or, if it is set, of `file`. */
 export interface MapSection extends Omit<Piece, 'code'> {

@@ -1,12 +1,12 @@
-import { withInlineMap } from '../analysis/esbuild.js';
-import type { StaticImport } from '../analysis/lexer.js';
-import type { GraphNode } from '../plan/module-graph.js';
-import type { Plan } from '../plan/plan.js';
-import type { Piece } from './assemble-program.js';
-import { answerKindTests, Edits, edgeFor, handOverPaths, keywordOf, wholeOf } from './edits.js';
-import { Code, call, LINKER_NAME, literal } from './linker.js';
+import { withInlineMap } from '../../analysis/esbuild.js';
+import type { StaticImport } from '../../analysis/lexer.js';
+import type { GraphNode } from '../../plan/module-graph.js';
+import type { Plan } from '../../plan/plan.js';
+import { answerKindTests, Edits, edgeFor, handOverPaths, keywordOf, wholeOf } from '../edits.js';
+import { Code, call, LINKER_NAME, literal } from '../linker.js';
 import type { LoadRoutes } from './load-routes.js';
 import { importNamespacesDirectly } from './namespace-imports.js';
+import type { Piece } from './piece.js';
 
 /** What esbuild links for a module. For CommonJS that is a stub, and the code is in `piece`. */
 export interface LinkedModule {
