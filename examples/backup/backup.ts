@@ -6,7 +6,7 @@ const source = `${process.env.BACKUP_SOURCE}`;
 const keep = Number(process.env.BACKUP_KEEP);
 if (!(keep >= 1)) throw new Error('BACKUP_KEEP must be 1 or more');
 
-// The code writes here, so this folder lies beside the executable.
+// In the built file, this folder lies beside the executable.
 const archives = join(import.meta.dirname, 'archives');
 mkdirSync(archives, { recursive: true });
 

@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { readExecutable } from '../executable/format/read-executable.js';
 import { FORMAT } from '../executable/header.js';
 import { inspect } from '../inspect.js';
+import type { Layout } from '../link/layout.js';
 import { PolyglotError } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
@@ -32,7 +33,7 @@ function projectOf(file: string, entry: string): Project {
 
 /** Runs a copy of a built file once, alone in a new folder, and gives what it missed that the project has. */
 export async function check(file: string, args: string[]): Promise<Check> {
-  const { manifest, format } = readExecutable(file);
+  const { manifest, format, section } = readExecutable(file);
   if (format < FORMAT)
     throw new PolyglotError(`${file} was built by an earlier release. Build it again, then check it.`);
   const { root, start, settings } = manifest;
@@ -61,7 +62,11 @@ export async function check(file: string, args: string[]): Promise<Check> {
   process.on('SIGINT', () => {}).on('SIGTERM', () => child.kill());
   const [status, signal] = await once(child, 'exit');
 
-  const explainer = new MissExplainer(project, new Roots(copy, copy, root, start), await inspect(file), cwd);
+  const layout: Layout | undefined = manifest.sections.includes('layout')
+    ? JSON.parse(`${section('layout')}`)
+    : undefined;
+  const embedded = new Set(Object.keys(layout?.files ?? {}).flatMap((path) => ancestors(project.fileAt(path))));
+  const explainer = new MissExplainer(project, new Roots(copy, copy, root, start), await inspect(file), embedded, cwd);
   const lines = new Set(readFileSync(misses, 'utf8').split('\n').filter(Boolean));
   const findings = new Map(
     [...lines].flatMap((line) => explainer.explain(JSON.parse(line)) ?? []).map((each) => [each.name, each]),

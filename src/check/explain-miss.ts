@@ -25,6 +25,8 @@ export class MissExplainer {
     private readonly project: Project,
     private readonly roots: Roots,
     private readonly contents: Contents,
+    /** The files and folders that are inside. The guard looks for a copy of each beside the executable. */
+    private readonly embedded: Set<string>,
     private readonly workingFolder: string,
   ) {
     this.resolver = new Resolver(project, new Tsconfigs(undefined, new Set()), []);
@@ -62,7 +64,7 @@ export class MissExplainer {
 
   private forFile(file: string | undefined): Finding | undefined {
     const { project, contents } = this;
-    if (!file || !(isFile(file) || (isFolder(file) && listFiles(file).length > 0))) return;
+    if (!file || this.embedded.has(file) || !(isFile(file) || (isFolder(file) && listFiles(file).length > 0))) return;
     // A search upwards asks after these in every folder.
     if (['node_modules', '.git'].includes(basename(file)) || isWithin(project.entry, file)) return;
     const [name, path] = [displayPath(file), project.pathOf(file)];

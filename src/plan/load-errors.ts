@@ -42,7 +42,8 @@ async function mayBeAbsent(
   const { specifier, kind } = edge;
   const json = project.nearestJson(module.file);
   const name = packageNameOf(specifier);
-  if (!isLoad(edge) || json.optionalDependencies?.[name]) return true;
+  const isOptional = json.optionalDependencies?.[name] || json.peerDependenciesMeta?.[name]?.optional;
+  if (!isLoad(edge) || isOptional) return true;
   // An alias that a hook resolves: addAlias('@lib', …); require('@lib/a.js').
   const isRedirected = graph.all.some((node) => node.module.traits.has('redirects'));
   const isDeclared = runtimeDependencies(json).includes(name) || !!json.devDependencies?.[name];

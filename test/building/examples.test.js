@@ -38,4 +38,14 @@ test('backup', () => {
   assert.equal([failed.status, failed.stderr.includes('/nowhere')], [1, true]);
 });
 
+test('digest', () => {
+  const [file, place] = buildExample('digest');
+  fails(run([file]), 78, 'signing.key');
+  write(place, { 'signing.key': 'server' });
+  assert.match(succeeds(run([file])), 'Daily digest 1, signed');
+  write(place, { 'config.json': { title: 'Night digest' } });
+  assert.match(succeeds(run([file])), 'Night digest 2, signed');
+  assert.is(read(place, 'state.json'), '{"issue":2}');
+});
+
 test.run();

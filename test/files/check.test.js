@@ -45,4 +45,14 @@ test('check says that the program really runs, and where to run it', () => {
   fails(polyglot(['check', 'app'], { cwd }), 1, /\.env +it was left out \(may be a secret\): put it at \.env/);
 });
 
+test('a default with no copy beside the executable is no miss', () => {
+  const cwd = folder({
+    'app.cjs': 'require("./config.json"); require("fs").readdirSync(__dirname + "/data");',
+    'config.json': {},
+    'data/a.txt': 'a',
+  });
+  succeeds(polyglot(['build', 'app.cjs'], { cwd }));
+  succeeds(polyglot(['check', 'app'], { cwd }));
+});
+
 test.run();

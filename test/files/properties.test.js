@@ -23,7 +23,8 @@ const PROGRAM = `const fs = require('fs'), { join } = require('path'), { promisi
     rmdir: (call, a) => call('rmdir')(a),
     rm: (call, a) => call('rm')(a, { recursive: true }),
     rename: (call, a, b) => call('rename')(a, b),
-    copy: (call, a, b) => (a === b ? 0 : call('copyFile')(a, b)),
+    // A copy of a folder fails, and libuv then removes the target, out of the guard's sight.
+    copy: (call, a, b) => (a === b || (fs.existsSync(a) && fs.statSync(a).isDirectory()) ? 0 : call('copyFile')(a, b)),
     cp: (call, a, b) => (a.startsWith(b) || b.startsWith(a) ? 0 : call('cp')(a, b, { recursive: true })),
     shell: (call, a, b, text) => execFileSync('sh', ['-c', '{ cat "$1"; echo "$2" >> "$1"; } 2>/dev/null; :', 'sh', a, text], { encoding: 'utf8' }),
   };

@@ -13,7 +13,7 @@ const APP = {
   'app.cjs': `const cluster = require('cluster'), { spawn, spawnSync } = require('child_process'), fs = require('fs');
     const [what] = process.argv.slice(2);
     if (!what) console.log('ran', process.env.A);
-    if (what === 'cluster' && cluster.isPrimary) process.title = 'primary', cluster.fork().on('message', console.log).on('exit', (status) => console.log('exit', status));
+    if (what === 'cluster' && cluster.isPrimary) process.title = 'primary', cluster.fork().on('message', (text) => console.log(text)).on('exit', (status) => console.log('exit', status));
     if (what === 'cluster' && cluster.isWorker) process.send('worker', () => process.exit());
     if (what === 'again') process.exit(spawnSync(process.execPath, [process.argv[1]], { stdio: 'inherit' }).status);
     if (what === 'restart') spawn(process.argv[1], ['stay'], { stdio: 'ignore', detached: true }).unref();

@@ -104,10 +104,12 @@ testIf(isLinux, 'the binaries for macOS and musl are inside, and another platfor
   fails(run([built.file]), 126, 'darwin-arm64, linux-x64-musl', '--platform linux-x64');
 });
 
-testIf(isLinux && hasWine, 'addons that were built here run on Windows', () => {
-  const built = buildFor('win32-x64');
+testIf(isLinux && hasWine, 'an addon that was built here runs on Windows', () => {
+  // The others need a system library that Debian's Wine lacks.
+  const app = `import { ClassicLevel } from 'classic-level'; const db = new ClassicLevel('db'); await db.put('a', 'stored'); console.log(process.platform, await db.get('a'));`;
+  const built = buildFor('win32-x64', npmSettings(), withPackages(folder({ 'app.mjs': app })));
   succeeds(built);
-  succeeds(onWindows([built.file]), printedOn('x64'));
+  succeeds(onWindows([built.file]), 'win32 stored\n');
 });
 
 testIf(isLinux, 'nothing is fetched without the flag, and a failure to fetch is named', () => {

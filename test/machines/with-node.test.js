@@ -22,7 +22,8 @@ testIf(NODE, 'it runs on the Node that it carries, under every shell, and is und
   assert.ok(tool.size < 65e6, `${tool.size}`);
   const shells = ['dash', 'bash', 'zsh', 'ksh', 'mksh', 'yash', 'posh'].map(which).filter(Boolean);
   for (const via of [[], ...shells.map((shell) => [shell, '-eu'])]) {
-    const result = tool.run([], { via, env: { PATH: '/nowhere', COLODEBUG: '1' } });
+    // To posh, an empty "$@" is an unset variable.
+    const result = tool.run(['word'], { via, env: { PATH: '/nowhere', COLODEBUG: '1' } });
     succeeds(result, CARRIED);
     assert.is(result.stderr.includes('unpacking Node'), via.length === 0, `${via} ${result.stderr}`);
   }

@@ -61,7 +61,11 @@ testCases({
   'keys of a carried module': {
     files: {
       'app.mjs': `import * as all from 'loader'; console.log(Object.keys(all))`,
-      ...installed('loader', { 'index.js': 'export const load = (name) => import(name)' }, { type: 'module' }),
+      ...installed(
+        'loader',
+        { 'index.js': 'export const load = (name) => import(name)' },
+        { type: 'module', main: 'index.js' },
+      ),
     },
   },
   'order of extensions': {

@@ -81,7 +81,23 @@ const CASES = {
   'a deprecation in an ES module package stays muted': {
     files: {
       'app.mjs': `import old from 'old'; console.log(old)`,
-      ...installed('old', { 'index.js': `export default new Buffer('a').length` }, { type: 'module' }),
+      ...installed(
+        'old',
+        { 'index.js': `export default new Buffer('a').length` },
+        { type: 'module', main: 'index.js' },
+      ),
+    },
+  },
+  'parseArgs in a file with embedded data': {
+    files: {
+      'app.mjs': `import { parseArgs } from 'node:util'; import fs from 'node:fs'; console.log(parseArgs({ allowPositionals: true }).positionals, fs.readFileSync(new URL('a.txt', import.meta.url), 'utf8'))`,
+      'a.txt': 'a',
+    },
+  },
+  'an optional peer that is not installed': {
+    files: {
+      'app.cjs': `const load = () => import('extra'); load().catch((error) => console.log(error.code))`,
+      'package.json': { peerDependencies: { extra: '*' }, peerDependenciesMeta: { extra: { optional: true } } },
     },
   },
   'a deprecation in own code shows': {

@@ -62,7 +62,7 @@ for (const [name, ...flags] of SHELLS.map((shell) => shell.split(' '))) {
 const TRACES = {
   'app.cjs': `const { fork } = require('child_process'), { Worker, isMainThread } = require('worker_threads');
     const globals = ['fs', 'path', 'require', 'module', '__dirname', 'crypto'].filter((name) => Object.hasOwn(globalThis, name));
-    console.log(JSON.stringify([process.execArgv, process._eval, globals, require.main === module, require('fs').readFileSync(__dirname + '/a.txt', 'utf8')]));
+    console.log(JSON.stringify([process.execArgv, process._eval, globals, require.main === module, require('util').parseArgs().positionals, require('fs').readFileSync(__dirname + '/a.txt', 'utf8')]));
     if (isMainThread && !process.send) new Worker(__filename).on('exit', () => fork(__filename));`,
   'a.txt': 'a',
 };

@@ -21,14 +21,13 @@ export function importNamespacesDirectly(plan: Plan, node: GraphNode, edits: Edi
     if (!target || !/^import\s*\{[\w$\s,]*\}/.test(clause)) continue;
     for (const each of target.module.syntax.exports) {
       const source = each.type === 'reexport' && each.importName === null && linkedTarget(plan, target, each.from);
-      const binding =
-        source &&
-        new RegExp(`(?<=[{,]\\s*)${escapeRegExp(each.name)}(?:\\s+as\\s+([\\w$]+))?(?=\\s*[,}])`).exec(clause);
-      if (!binding) continue;
-      const local = binding[1] ?? each.name;
-      const at = importStart + binding.index;
-      edits.replace({ start: at, end: at + binding[0].length }, `${each.name} as __unused_${local}`);
-      edits.closing.push(`;import * as ${local} from ${literal(source.module.file)};`);
+      if (!source) continue;
+      const bindings = new RegExp(`(?<=[{,]\\s*)${escapeRegExp(each.name)}(?:\\s+as\\s+([\\w$]+))?(?=\\s*[,}])`, 'g');
+      for (const { 0: binding, 1: local = each.name, index } of clause.matchAll(bindings)) {
+        const at = importStart + index;
+        edits.replace({ start: at, end: at + binding.length }, `${each.name} as __unused_${local}`);
+        edits.closing.push(`;import * as ${local} from ${literal(source.module.file)};`);
+      }
     }
   }
 }

@@ -1,3 +1,4 @@
+import type * as utilities from 'node:util';
 import type * as threads from 'node:worker_threads';
 import type { Host } from './host.js';
 
@@ -10,6 +11,17 @@ function keepFromWorkers({ require }: Host): void {
   });
 }
 
+/** Under `-e`, parseArgs takes the file itself for the first argument. */
+function mendParseArgs({ require }: Host): void {
+  const util: typeof utilities = require('node:util');
+  const { parseArgs } = util;
+  if (!parseArgs) return;
+  util.parseArgs = new Proxy(parseArgs, {
+    apply: (_, __, [config]) => parseArgs({ ...config, args: config?.args ?? process.argv.slice(2) }),
+  });
+  require('node:module').syncBuiltinESMExports();
+}
+
 /** Removes each trace of the `-e` by which templates/exec-node.sh started Node. */
 export function hideEval(host: Host): void {
   const globals = global as Record<string, unknown>;
@@ -20,6 +32,9 @@ export function hideEval(host: Host): void {
     // `crypto` is a global too on newer Nodes, and its getter then has a longer name.
     if (name !== 'process' && Object.getOwnPropertyDescriptor(globals, name)?.get?.name === 'get') delete globals[name];
   }
+  // Node sets it again when the `-e` code has ended.
+  process.nextTick(() => delete globals.module);
+  mendParseArgs(host);
   // Other flags may be ones that a worker can inherit but not be given.
   if (host.manifest.start.startsWorkers && process.execArgv.length === 0) keepFromWorkers(host);
 }

@@ -1,6 +1,6 @@
 // The three kinds of path in docs/embedding.md: which file a read gets, and what a write must do first.
 import { constants, type Dirent } from 'node:fs';
-import { isAbsolute, join, posix, resolve } from 'node:path';
+import { dirname, isAbsolute, join, posix, resolve } from 'node:path';
 import {
   append,
   copyFileSync,
@@ -125,7 +125,9 @@ export class Overlay {
     const stats = kind && statsOf(beside);
     if (stats && !isTrusted(stats, paths.roots.executable))
       throw refusal(beside, 'it belongs to another user, and would not be read. Remove it, or change its owner.');
-    this.makeFolder(paths.isFolder(path) ? path : parentOf(path));
+    const isAtFormerPlace = dirname(beside) !== paths.besideOf(parentOf(path));
+    if (paths.isFolder(path)) this.makeFolder(path);
+    else if (!isAtFormerPlace) this.makeFolder(parentOf(path));
     if (kind && !this.isOverridden(path) && this.isInSight(path)) this.copyBeside(path);
     return beside;
   }
