@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
-# Has Debian's cron daemon run a job that `cron add` installed for a throwaway user. It needs root.
+# Has Debian's cron daemon and busybox's run the jobs that `cron add` installed for a throwaway user. It needs root.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
 
 # With private mounts, the daemon sees no one's table but the new user's, and the user vanishes with them.
 if [ "${1-}" != inside ]; then exec unshare --mount bash "$0" inside; fi
 work=$(mktemp -d)
-daemon=
-trap '[ -z "$daemon" ] || kill "$daemon"; rm -rf "$work"' EXIT
+daemons=()
+trap 'kill "${daemons[@]}" 2>/dev/null || :; rm -rf "$work"' EXIT
 chmod 755 "$work"
 cp -a /etc "$work/etc"
 rm -rf "$work/etc/crontab" "$work/etc/cron.d/"*
@@ -33,8 +33,31 @@ node "$checkout/bin/polyglot.js" build "$checkout/bin/polyglot.js" -o "$work/pol
 # shellcheck disable=SC1003,SC2016
 args=('a b' "it's" '"quoted"' '50%' '%%' 'back\slash' 'two\\' '\%' '$HOME `id`' '#hash' '' 'é')
 runuser -u "$user" -- env -i "HOME=$home" PATH=/usr/bin:/bin "$work/polyglot" cron add "$job" --schedule '* * * * *' --title "Ann's 100% job" -- "${args[@]}"
+
+# Each includes the coming minutes: a range of weekdays that passes the end of the week, and a step through the month.
+wrapped='* * * * sat-thu'
+case $(date +%w) in 4 | 5) wrapped='* * * * thu-sun' ;; esac
+stepped='* * */2 * *'
+[ $(($(date +%-d) % 2)) = 1 ] && [ "$(date +%H%M)" -lt 2355 ] || stepped='* * */2,2-30/2 * *'
+line_for() { "$work/polyglot" cron add "$work/mark" --dry-run --schedule "$2" -- "$home/$1" 2>/dev/null; }
+# shellcheck disable=SC2016
+printf '#!/bin/sh\ntouch "$1"\n' >"$work/mark"
+chmod 755 "$work/mark"
+{ crontab -u "$user" -l && line_for debian-wrapped "$wrapped" && line_for debian-stepped "$stepped"; } >"$work/table"
+crontab -u "$user" "$work/table"
+mkdir "$work/busybox"
+{ line_for "busybox's 100% wrapped" "$wrapped" && line_for busybox-stepped "$stepped"; } >"$work/busybox/$user"
+
 cron -f &
-daemon=$!
-for _ in $(seq 150); do [ -s "$home/seen.json" ] || sleep 1; done
+daemons+=($!)
+"$checkout/.ci/nodes/busybox/bin/busybox" crond -f -L /dev/null -c "$work/busybox" &
+daemons+=($!)
+for name in seen.json debian-wrapped debian-stepped "busybox's 100% wrapped" busybox-stepped; do
+  until [ -e "$home/$name" ]; do
+    [ $SECONDS -lt 200 ] || { echo "cron never wrote $name" >&2; exit 1; }
+    sleep 1
+  done
+done
+sleep 1
 node -e 'assert.deepEqual(require(process.argv[1]), process.argv.slice(2))' -- "$home/seen.json" "$node" "${args[@]}"
-echo 'cron ran the job with its arguments intact'
+echo 'both crons ran the jobs with their arguments intact'

@@ -27,7 +27,7 @@ export interface PackageJson {
   dependencies?: Dependencies;
   optionalDependencies?: Dependencies;
   peerDependencies?: Dependencies;
-  peerDependenciesMeta?: Record<string, unknown>;
+  peerDependenciesMeta?: Record<string, { optional?: boolean }>;
   devDependencies?: Dependencies;
   polyglot?: unknown;
 }
