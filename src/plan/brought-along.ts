@@ -135,6 +135,12 @@ export function packagesBroughtAlong(
   ];
 }
 
+/** A name may start from the module's folder or its package's, or even its file: import.meta.url + '/../worker.js'. */
+function filesMeantBy(name: string, file: string, owner: Package): string[] {
+  const bases = [file, ...ancestors(dirname(file)).filter((folder) => isWithin(folder, owner.folder))];
+  return bases.map((base) => join(base, name)).filter(isFile);
+}
+
 const furtherScripts = new WeakMap<SourceModule, string[]>();
 
 /** require('./dialects/' + name), or join(__dirname, 'worker.js'), in a package. What those import is reachable too. */
@@ -144,7 +150,7 @@ export function scriptsNamedInPackage(module: SourceModule, owner: Package): str
     const folders = prefixes.filter(isRelative).flatMap((prefix) => filesMatching(join(dirname(file), prefix) + HOLE));
     const names =
       traits.has('place') || traits.has('computes') ? [...code.matchAll(/["'`]([\w./-]{1,100}\.[cm]?js)["'`]/g)] : [];
-    const named = [...new Set(names.map(([, name]) => join(dirname(file), `${name}`)))].filter(isFile);
+    const named = [...new Set(names.map(([, name]) => `${name}`))].flatMap((name) => filesMeantBy(name, file, owner));
     const isPart = (script: string): boolean =>
       isScript(script) &&
       script.endsWith('js') &&

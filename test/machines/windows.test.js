@@ -18,13 +18,10 @@ testIf(hasWine, 'embedded files, state, packages and workers', () => {
     'src/data/seen.txt': 'seed',
     'rates.json': { n: 1 },
     'package.json': {},
-    ...installed(
-      'dep',
-      { 'index.js': 'module.exports = (name) => require("./" + name);', 'word.js': 'module.exports = "dep";' },
-      {},
-      'node_modules/.pnpm/dep@1/node_modules/dep',
-    ),
-    'node_modules/dep': { link: '.pnpm/dep@1/node_modules/dep' },
+    ...installed('dep', {
+      'index.js': 'module.exports = (name) => require("./" + name);',
+      'word.js': 'module.exports = "dep";',
+    }),
   };
   const tool = buildTool(files);
   succeeds(onWindows([tool.file]), 'seedx a.txt,seen.txt dep 1\na\n');

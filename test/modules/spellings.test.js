@@ -100,6 +100,20 @@ const CASES = {
       'package.json': { peerDependencies: { extra: '*' }, peerDependenciesMeta: { extra: { optional: true } } },
     },
   },
+  'a pool whose worker is named from its own file imports a task of ours': {
+    files: {
+      'app.mjs': `import { pool } from 'pool'; pool(new URL('./task.mjs', import.meta.url).href)`,
+      'task.mjs': `console.log('task')`,
+      ...installed(
+        'pool',
+        {
+          'index.js': `import { Worker } from 'worker_threads'; export const pool = (workerData) => new Worker(new URL(import.meta.url + '/../entry/worker.js'), { workerData })`,
+          'entry/worker.js': `import { workerData } from 'worker_threads'; await import(workerData)`,
+        },
+        { type: 'module', main: 'index.js' },
+      ),
+    },
+  },
   'a deprecation in own code shows': {
     files: {
       'app.cjs': `process.on('warning', ({ code }) => console.log(code)); require('dep'); new Buffer('a')`,

@@ -20,15 +20,19 @@ function contentsOf(source: string | Buffer): Buffer {
   }
 }
 
-/** Packages often hold a large binary twice. Large files of equal size go side by side, where a copy is noticed. */
-function withCopiesTogether(items: TreeItem[]): TreeItem[] {
-  const groups = new Map<number | TreeItem, TreeItem[]>();
-  for (const item of items) {
+/**
+ * Packages often hold a large file twice, or in variants. In order of size a copy follows its original, where it is
+ * noticed, and a variant lies within the compressor's reach.
+ */
+function withLikeFilesTogether(items: TreeItem[]): TreeItem[] {
+  const sortingSize = (item: TreeItem): number => {
     const size = 'source' in item && typeof item.source === 'string' ? statSync(item.source).size : 0;
-    const key = size > LARGE_BYTES ? size : item;
-    groups.set(key, [...(groups.get(key) ?? []), item]);
-  }
-  return [...groups.values()].flat();
+    return size > LARGE_BYTES ? size : 0;
+  };
+  return items
+    .map((item) => ({ item, size: sortingSize(item) }))
+    .sort((a, b) => a.size - b.size)
+    .map(({ item }) => item);
 }
 
 async function packPart(items: TreeItem[], suffix: string): Promise<Section[]> {
@@ -44,7 +48,7 @@ async function packPart(items: TreeItem[], suffix: string): Promise<Section[]> {
   }
 
   let previous: Buffer | undefined;
-  for (const item of withCopiesTogether(items)) {
+  for (const item of withLikeFilesTogether(items)) {
     if (item.type === 'link') entries.push([item.path, item.type, item.target]);
     else if (item.type === 'folder') entries.push([item.path, item.type]);
     else {

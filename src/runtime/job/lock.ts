@@ -81,11 +81,17 @@ async function take(lock: string, run: string): Promise<boolean> {
 function takePipe(name: string, run: string): Promise<boolean> {
   const path = `\\\\.\\pipe\\polyglot-${name}`;
   return new Promise((settle) => {
-    const holder = (): Socket => connect(path).on('error', () => settle(false));
-    createServer((socket) => socket.on('error', () => {}).end(run))
-      .unref()
-      .on('error', () => holder().once('data', (answer) => settle(`${answer}` === run)))
-      .listen({ path, exclusive: true }, () => settle(true));
+    const askHolder = (ifNone: () => void): Socket =>
+      connect(path)
+        .on('error', ifNone)
+        .once('data', (answer) => settle(`${answer}` === run));
+    const create = (): unknown =>
+      createServer((socket) => socket.on('error', () => {}).end(run))
+        .unref()
+        .on('error', () => askHolder(() => settle(false)))
+        .listen({ path, exclusive: true }, () => settle(true));
+    // Wine lets a second process create it, so the question comes first.
+    askHolder(create);
   });
 }
 
