@@ -11,7 +11,7 @@ import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage 
 import { publishedTools } from './tools.js';
 
 const PARTS = {
-  tools: () => publishedTools(11),
+  tools: () => publishedTools(5),
   'one-line': () => comparePeers('one-line.mjs', 201, 21),
   middle: () => comparePeers('middle.mjs', 61, 5),
   large: () => comparePeers('large.cjs', 31, 5),

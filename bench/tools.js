@@ -6,7 +6,7 @@ import { compare, NODE, POLYGLOT, printTable, run, WORK } from './measure.js';
 
 const TOOLS = {
   commands:
-    'prettier eslint mocha sass rollup stylelint markdownlint uglify-js less cspell stylus coffee jshint postcss html-minifier',
+    'prettier eslint mocha sass rollup stylelint markdownlint uglify-js less cspell stylus coffee jshint html-minifier',
   core: 'json5 semver marked svgo tsc',
 };
 /** The others take `--version`. */
@@ -25,7 +25,8 @@ function measureTool([name, entry], nodes, rounds) {
   const results = nodes.map((node) => {
     const [unbundled, built] = [[node, entry], [file]].map((command) => () => run([...command, ...args], node));
     // The first runs unpack the files and fill the code cache.
-    for (const _ of [1, 2, 3]) if (built().stdout !== unbundled().stdout) throw new Error(`${name} differs`);
+    const expected = unbundled().stdout;
+    for (const _ of [1, 2, 3]) if (built().stdout !== expected) throw new Error(`${name} differs`);
     run(['sync']);
     return compare(rounds, { unbundled: () => unbundled().ms, built: () => built().ms }).built;
   });

@@ -19,7 +19,6 @@ function mendParseArgs({ require }: Host): void {
   util.parseArgs = new Proxy(parseArgs, {
     apply: (_, __, [config]) => parseArgs({ ...config, args: config?.args ?? process.argv.slice(2) }),
   });
-  require('node:module').syncBuiltinESMExports();
 }
 
 /** Removes each trace of the `-e` by which templates/exec-node.sh started Node. */

@@ -1,8 +1,20 @@
-import { closeSync, fstatSync, openSync, readSync, renameSync, rmSync, writevSync } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  fsyncSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+  writevSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
 import { removeLeftovers, scratchPath } from './cache-folders.js';
+import { stampOf } from './stamps.js';
 
 /** One script: its source, which saves reading or decompressing it, and V8's code for it. */
 export interface Stored {
@@ -32,23 +44,29 @@ const PREFIX_BYTES = 8;
 /** From here on, zlib's checksum is quicker than ours by more than it takes to load. */
 const NATIVE_CHECKSUM_BYTES = 300_000;
 
-/** What is kept for one build on one Node. A script is read, and checked, only when it is asked for. */
+/** What is kept for one build on one Node. A script is read only when it is asked for. */
 export class CodeStore {
   readonly facts: StoreFacts;
   private index: Index;
   private descriptor = -1;
   private firstScriptAt = 0;
   private scratch = Buffer.alloc(0);
+  /** Whether a run has checked all of this very file, so that no later one need. */
+  private isChecked = false;
+  private stamp: string | undefined;
+  private readonly stampFile: string;
 
   constructor(
     private readonly host: Host,
     private readonly path: string,
     identity: string,
   ) {
+    this.stampFile = path.replace(/code-([^/\\]*)\.bin$/, 'checked-$1');
     const found = attempt(() => this.readIndex());
     this.index =
       found?.identity === identity ? found : { identity, savedAt: 0, shapes: [], resolutions: {}, scripts: {} };
     this.facts = this.index;
+    if (this.index === found && !this.isChecked) attempt(() => this.checkAll());
   }
 
   /** Gives nothing for one that is absent or damaged: V8 can crash on damaged code. `code` lasts until the next call. */
@@ -99,6 +117,14 @@ export class CodeStore {
     delete this.index.scripts[name];
   }
 
+  private checkAll(): void {
+    if (!this.stamp || !Object.keys(this.index.scripts).every((name) => this.bytesOf(name))) return;
+    // After a power cut, the disk must not hold less than what was checked.
+    fsyncSync(this.descriptor);
+    writeFileSync(this.stampFile, this.stamp);
+    this.isChecked = true;
+  }
+
   private checksumOf(bytes: Buffer): number {
     const crc32 = bytes.length > NATIVE_CHECKSUM_BYTES && this.host.require('zlib').crc32;
     return (crc32 || this.host.checksum)(bytes);
@@ -108,7 +134,7 @@ export class CodeStore {
   private readChecked(position: number, length: number, sum: number): Buffer | undefined {
     if (this.scratch.length < length) this.scratch = Buffer.allocUnsafeSlow(length);
     const bytes = this.scratch.subarray(0, readSync(this.descriptor, this.scratch, 0, length, position));
-    return this.checksumOf(bytes) === sum ? bytes : undefined;
+    return this.isChecked || this.checksumOf(bytes) === sum ? bytes : undefined;
   }
 
   private bytesOf(name: string): Buffer | undefined {
@@ -121,6 +147,8 @@ export class CodeStore {
 
   private readIndex(): Index | undefined {
     this.descriptor = openSync(this.path, 'r');
+    this.stamp = stampOf(this.descriptor);
+    this.isChecked = !!this.stamp && this.stamp === attempt(() => readFileSync(this.stampFile, 'utf8'));
     const prefix = Buffer.alloc(PREFIX_BYTES);
     readSync(this.descriptor, prefix);
     const length = prefix.readUInt32LE(4);
