@@ -65,8 +65,10 @@ export async function check(file: string, args: string[]): Promise<Check> {
   const layout: Layout | undefined = manifest.sections.includes('layout')
     ? JSON.parse(`${section('layout')}`)
     : undefined;
-  const embedded = new Set(Object.keys(layout?.files ?? {}).flatMap((path) => ancestors(project.fileAt(path))));
-  const explainer = new MissExplainer(project, new Roots(copy, copy, root, start), await inspect(file), embedded, cwd);
+  const contents = await inspect(file);
+  const paths = [...Object.keys(layout?.files ?? {}), ...contents.files.map(({ path }) => path)];
+  const embedded = new Set(paths.flatMap((path) => ancestors(project.fileAt(path))));
+  const explainer = new MissExplainer(project, new Roots(copy, copy, root, start), contents, embedded, cwd);
   const lines = new Set(readFileSync(misses, 'utf8').split('\n').filter(Boolean));
   const findings = new Map(
     [...lines].flatMap((line) => explainer.explain(JSON.parse(line)) ?? []).map((each) => [each.name, each]),

@@ -70,7 +70,7 @@ export class MissExplainer {
     const [name, path] = [displayPath(file), project.pathOf(file)];
     const owner = isInstalled(file) ? project.packageOf(join(file, '_')) : undefined;
     if (owner && !contents.packages.some((each) => each.name === owner.name && each.treatment === 'carried')) {
-      return { name, remedy: `add --include ${owner.name}` };
+      return { name: owner.name, remedy: `add --include ${owner.name}` };
     }
     const left = contents.beside.find((each) => each.path === path && each.reason !== 'absent at build time');
     const outside = left?.outside ?? relative(dirname(this.roots.executable), this.roots.beside(path));

@@ -89,7 +89,7 @@ export class Overlay {
     if (kind) return !this.isOverridden(path) && this.isInSight(path) ? embedded : beside;
     if (paths.isFolder(path))
       return !existsSync(beside) && this.isInSight(path) ? (paths.hasTree ? inTree : paths.roots.home) : beside;
-    if (this.isStrangersManifest(path)) return inTree;
+    if (this.isStrangersManifest(path) || this.isUnderFile(path)) return inTree;
     // A package's file, or a twin.
     const mayBeInTree = via !== 'beside' || (path.includes('node_modules') && !existsSync(beside));
     return mayBeInTree && existsSync(inTree) && (via === 'tree' || path !== 'package.json') ? inTree : beside;
@@ -122,6 +122,7 @@ export class Overlay {
     const beside = paths.besideOf(path);
     if (kind && kind !== 'default')
       throw refusal(beside, `it is sealed into the executable. Build with --exclude ${path} to keep it outside.`);
+    if (this.isUnderFile(path)) return paths.roots.inTree(path);
     const stats = kind && statsOf(beside);
     if (stats && !isTrusted(stats, paths.roots.executable))
       throw refusal(beside, 'it belongs to another user, and would not be read. Remove it, or change its owner.');
@@ -176,6 +177,13 @@ export class Overlay {
       if (isWithinPath(path, folder) && !this.isHidden(folder)) this.keptInSight.add(folder);
     }
     mkdirSync(beside, { recursive: true });
+  }
+
+  /** `notes.txt/a`, where `notes.txt` is embedded. In the tree, the system refuses that with its usual error. */
+  private isUnderFile(path: string): boolean {
+    for (let up = parentOf(path); up && !up.endsWith('..'); up = parentOf(up))
+      if (this.paths.kindOf(up) === 'default') return !this.isOverridden(up) && this.isInSight(up);
+    return false;
   }
 
   private isChangeable(path: string): boolean {
