@@ -8,6 +8,7 @@ import {
   childrenOf,
   isCall,
   isImportMeta,
+  isInsideBranch,
   isInsideTry,
   isMember,
   keyOf,
@@ -109,14 +110,16 @@ export function findLoads(parsed: ParsedFile): OwnLoads {
     const isOptional = isCaught || isInsideTry(call);
     const { text, form } = parsed.evaluate(name);
     const isWrittenOut = kind === 'import()' ? stringOf(name) !== undefined : !form && !text.includes(HOLE);
-    if (isWrittenOut) loads.push({ specifier: text, kind, isOptional });
+    if (isWrittenOut) loads.push({ specifier: text, kind, isOptional, isConditional: isInsideBranch(call) });
     else {
       const located = !form && isRelative(text) ? join(dirname(parsed.file), text) : text;
       computed.push({ text: located, kind, offset: startOf(call), isOptional, ...trace(parsed, name) });
     }
   }
   // One that must succeed goes first, so that it wins over an optional one of the same name.
-  loads.sort((a, b) => Number(a.isOptional) - Number(b.isOptional));
+  loads.sort(
+    (a, b) => Number(a.isOptional) - Number(b.isOptional) || Number(a.isConditional) - Number(b.isConditional),
+  );
   const computesLoads = computed.length > 0 || parsed.nodes.some((node) => handsLoaderOn(parsed, node));
   return { loads, computed, computesLoads };
 }

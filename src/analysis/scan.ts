@@ -26,6 +26,8 @@ export interface Load {
   kind: LoadKind;
   /** It only looks like a load, or the code is ready for it to fail. */
   isOptional?: boolean;
+  /** It lies in a branch that a run may never take. Known only for the user's own code. */
+  isConditional?: boolean;
 }
 
 export interface Scan {

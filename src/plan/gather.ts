@@ -3,7 +3,7 @@ import { attempt } from '../project/attempt.js';
 import { isScript, readStart } from '../project/files.js';
 import { type Brought, isStray, packagesBroughtAlong, scriptsNamedInPackage } from './brought-along.js';
 import type { Context } from './context.js';
-import { assertLoadable } from './load-errors.js';
+import { checkLoads } from './load-errors.js';
 import { ModuleGraph, type Reach } from './module-graph.js';
 import { type Choice, chooseOwnFiles } from './own/choose-files.js';
 import type { EmbeddedPreload } from './preloads.js';
@@ -50,7 +50,7 @@ export async function gather(context: Context, preloads: EmbeddedPreload[]): Pro
   const { project } = context;
   const graph = new ModuleGraph(context);
   await Promise.all([project.entry, ...preloads.map(({ file }) => file)].map((file) => graph.add(file, 'certain')));
-  await assertLoadable(context, graph);
+  const loadWarnings = await checkLoads(context, graph);
 
   let brought: Brought[] = [];
   for (let before = ''; ; ) {
@@ -74,7 +74,7 @@ export async function gather(context: Context, preloads: EmbeddedPreload[]): Pro
       brought.length,
       graph.all.filter(({ reach }) => reach === 'stray').length,
     ].join();
-    if (state === before) return { ...choice, graph, real, brought };
+    if (state === before) return { ...choice, warnings: [...loadWarnings, ...choice.warnings], graph, real, brought };
     before = state;
 
     // A wave at a time, so that a long chain of dependencies does not take a round each.

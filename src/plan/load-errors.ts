@@ -1,7 +1,8 @@
 import { dirname, extname, join } from 'node:path';
 import { quoteLine } from '../analysis/esbuild.js';
-import { withOwnUses } from '../analysis/source-module.js';
-import { PolyglotError } from '../options/polyglot-error.js';
+import type { Load } from '../analysis/scan.js';
+import { type SourceModule, withOwnUses } from '../analysis/source-module.js';
+import { PolyglotError, type Warning } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
 import { ancestors, runtimeDependencies } from '../project/package-json.js';
 import { packageNameOf } from '../project/project.js';
@@ -32,6 +33,11 @@ function remedyFor(file: string, specifier: string): string {
   return `Install it, check its spelling, or leave it out with --external ${specifier}.`;
 }
 
+async function loadBehind(module: SourceModule, { specifier, kind }: Edge): Promise<Load | undefined> {
+  const { loads } = module.uses ? module : await withOwnUses(module);
+  return loads.find((load) => load.specifier === specifier && load.kind === kind);
+}
+
 /** Whether the program may do without it, or find it by means of its own. */
 async function mayBeAbsent(
   { project }: Context,
@@ -39,7 +45,7 @@ async function mayBeAbsent(
   { module }: GraphNode,
   edge: Edge,
 ): Promise<boolean> {
-  const { specifier, kind } = edge;
+  const { specifier } = edge;
   const json = project.nearestJson(module.file);
   const name = packageNameOf(specifier);
   const isOptional = json.optionalDependencies?.[name] || json.peerDependenciesMeta?.[name]?.optional;
@@ -48,12 +54,15 @@ async function mayBeAbsent(
   const isRedirected = graph.all.some((node) => node.module.traits.has('redirects'));
   const isDeclared = runtimeDependencies(json).includes(name) || !!json.devDependencies?.[name];
   if (isRedirected && !isRelative(specifier) && !isDeclared) return true;
-  const { loads } = module.uses ? module : await withOwnUses(module);
-  return loads.some((load) => load.specifier === specifier && load.kind === kind && load.isOptional);
+  return !!(await loadBehind(module, edge))?.isOptional;
 }
 
-/** Throws for the first thing that would stop the user's own code from loading. */
-export async function assertLoadable(context: Context, graph: ModuleGraph): Promise<void> {
+/**
+ * Throws for the first thing that would stop the user's own code from loading. It only warns of
+ * `if (isTypeScript) require('absent')`, since Node runs that program.
+ */
+export async function checkLoads(context: Context, graph: ModuleGraph): Promise<Warning[]> {
+  const warnings: Warning[] = [];
   const hasHooks = graph.all.some(({ module }) => module.traits.has('hooks'));
   for (const node of graph.own.filter(({ reach }) => reach === 'certain')) {
     const { file, error } = node.module;
@@ -61,7 +70,13 @@ export async function assertLoadable(context: Context, graph: ModuleGraph): Prom
     for (const edge of node.edges) {
       const { specifier, target, kind } = edge;
       if (target.is === 'absent' && !(await mayBeAbsent(context, graph, node, edge))) {
-        throw errorAt(file, edge, `cannot find "${specifier}". ${remedyFor(file, specifier)}`);
+        const remedy = remedyFor(file, specifier);
+        const missing = errorAt(file, edge, `cannot find "${specifier}". ${remedy}`);
+        if (!(await loadBehind(node.module, edge))?.isConditional) throw missing;
+        warnings.push({
+          message: `cannot find "${specifier}", so a run that gets here fails. ${remedy}`,
+          position: missing.position,
+        });
       }
       const { format, error: targetError } = graph.get(target.file)?.module ?? {};
       if (
@@ -75,4 +90,5 @@ export async function assertLoadable(context: Context, graph: ModuleGraph): Prom
       }
     }
   }
+  return warnings;
 }

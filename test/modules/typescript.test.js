@@ -109,6 +109,19 @@ test('only the used members of a namespace that a package re-exports are kept', 
   assert.ok(sameAsUnbundled(files).size < 30_000);
 });
 
+test('an absent module in a branch that is not taken gets a warning', () => {
+  const tool = buildTool({
+    'app.cjs':
+      'if (process.argv[2]) require("./generated.js"); process.argv[3] && import("extra"); console.log("ran");',
+  });
+  assert.equal(tool.warnings.map(({ message }) => message.split(',')[0]).sort(), [
+    'cannot find "./generated.js"',
+    'cannot find "extra"',
+  ]);
+  succeeds(tool.run(), 'ran\n');
+  assert.match(tool.run(['go']).stderr, 'MODULE_NOT_FOUND');
+});
+
 test('very deep nesting builds, or is named', () => {
   const sum = Array(20_000).fill('process.title').join(' + ');
   for (const name of ['app.mjs', 'app.ts'])

@@ -87,5 +87,14 @@ export function keyOf(node: Node): string | undefined {
 
 export const isImportMeta = (node: Node): boolean => node.type === 'MetaProperty' && node.meta.name === 'import';
 
+const BRANCHING = /^(IfStatement|ConditionalExpression|LogicalExpression|SwitchCase)$/;
+
+export function isInsideBranch(node: Node): boolean {
+  if (node.type === 'Program') return false;
+  const parent = parentOf(node);
+  const alwaysRuns = (parent as t.IfStatement).test ?? (parent as t.LogicalExpression).left;
+  return (BRANCHING.test(parent.type) && alwaysRuns !== node) || isInsideBranch(parent);
+}
+
 export const isInsideTry = (node: Node): boolean =>
   closest(node, (up) => isFunction(up) || (parentOf(up) as t.TryStatement).block === up).type === 'BlockStatement';
