@@ -12,11 +12,11 @@ import { publishedTools } from './tools.js';
 
 const PARTS = {
   tools: () => publishedTools(5),
-  'one-line': () => comparePeers('one-line.mjs', 201, 21),
-  middle: () => comparePeers('middle.mjs', 61, 5),
-  large: () => comparePeers('large.cjs', 31, 5),
-  jobs: () => jobOptions(61),
-  'with-node': () => carriedNode(61),
+  'one-line': () => comparePeers('one-line.mjs', 41, 5),
+  middle: () => comparePeers('middle.mjs', 21, 3),
+  large: () => comparePeers('large.cjs', 11, 3),
+  jobs: () => jobOptions(21),
+  'with-node': () => carriedNode(31),
   modules: manyModules,
   prebundled: prebundledPackage,
   payload: largePayloads,

@@ -114,6 +114,13 @@ const CASES = {
       ),
     },
   },
+  'the keys of a required ES module': {
+    files: {
+      'app.cjs': `console.log(Object.keys(require('./a.mjs')).sort(), Object.keys(require('./b.mjs')))`,
+      'a.mjs': 'export default 1; export const z = 2',
+      'b.mjs': 'export const z = 2',
+    },
+  },
   'a deprecation in own code shows': {
     files: {
       'app.cjs': `process.on('warning', ({ code }) => console.log(code)); require('dep'); new Buffer('a')`,

@@ -17,6 +17,12 @@ export interface Route {
   awaited?: string;
 }
 
+/** What Node's `require` gives for an ES module with a default export has `__esModule` among its keys. */
+function listsEsModuleFlag({ module }: GraphNode): boolean {
+  const has = (name: string): boolean => module.syntax.exports.some((each) => 'name' in each && each.name === name);
+  return module.format === 'module' && has('default') && !has('module.exports') && !has('__esModule');
+}
+
 export class LoadRoutes {
   /** The made-up modules, by the name that imports them. */
   readonly stubs = new Map<string, string>();
@@ -105,6 +111,8 @@ export class LoadRoutes {
         : call('requireReal', this.pathOf(file));
     }
     const linked = `require(${literal(file)})`;
+    if (edge.kind === 'require' && listsEsModuleFlag(loaded))
+      return `Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(${linked}), __esModule: { value: true, enumerable: true } })`;
     return this.isOverridable(loaded) ? call('data', this.pathOf(file), new Code(`() => ${linked}`)) : linked;
   }
 
