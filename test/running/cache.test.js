@@ -64,7 +64,7 @@ test('survives 20 first runs at once', async () => {
   for (const result of await Promise.all(Array.from({ length: 20 }, () => tool.start([], inCache(cache)).done)))
     succeeds(result, OUTPUT);
   assert.equal(
-    fs.readdirSync(buildIn(cache)).filter((name) => !name.startsWith('code-')),
+    fs.readdirSync(buildIn(cache)).filter((name) => !/^(code|checked)-/.test(name)),
     ['checked', 'files'],
   );
 });
