@@ -52,6 +52,8 @@ export function compare(rounds, measurements) {
   return Object.fromEntries(names.map((name, at) => [name, summary(at)]));
 }
 
+export const cell = ({ value, ratio }, unit) => `${ratio.toFixed(2)} (${value.toFixed(0)} ${unit})`;
+
 export function printTable(title, head, rows) {
   const lines = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
   console.log(`\n### ${title}\n\n${lines.join('\n')}`);

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { CACHE, compare, NODE, POLYGLOT, peakMb, printTable, remove, run, WORK } from './measure.js';
+import { CACHE, cell, compare, NODE, POLYGLOT, peakMb, printTable, remove, run, WORK } from './measure.js';
 
 const bin = (name) => join(WORK, 'node_modules/.bin', name);
 const inNode = (out) => [
@@ -44,7 +44,6 @@ const sizeOf = (folder) =>
   fs.readdirSync(folder, { recursive: true }).reduce((sum, name) => sum + fs.statSync(join(folder, name)).size, 0);
 const sizeCell = (bytes) =>
   bytes < 1e3 ? `${bytes} B` : bytes < 1e6 ? `${(bytes / 1e3).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
-const cell = ({ value, ratio }, unit) => `${ratio.toFixed(2)} (${value.toFixed(0)} ${unit})`;
 
 export function comparePeers(program, startRounds, buildRounds) {
   const entry = `./programs/${program}`;

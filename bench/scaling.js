@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { compare, median, NODE, POLYGLOT, peakMb, printTable, remove, run, WORK } from './measure.js';
+import { cell, compare, median, NODE, POLYGLOT, peakMb, printTable, remove, run, WORK } from './measure.js';
 
 const PROJECT = join(WORK, 'generated');
 const TOOL = join(WORK, 'out/tool');
@@ -113,7 +113,7 @@ export function largePayloads() {
     each(5, (file) => peakMb([file])),
     each(3, (file) => run([NODE, file]).ms),
   ];
-  const cell = ({ value, ratio }, unit) => `${ratio.toFixed(2)} (${value.toFixed(0)} ${unit})`;
+
   printTable(
     'Embedded data (random bytes)',
     ['Data', 'Build', 'First start', 'Later starts', 'Their peak memory', 'Later, by `node tool`'],

@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { CORPUS, install } from '../test/corpus/suites.js';
-import { compare, NODE, POLYGLOT, printTable, run, WORK } from './measure.js';
+import { cell, compare, NODE, POLYGLOT, printTable, run, WORK } from './measure.js';
 
 const TOOLS = {
   commands:
@@ -24,8 +24,8 @@ function measureTool([name, entry], nodes, rounds) {
   const args = ARGUMENTS[name] ?? ['--version'];
   const results = nodes.map((node) => {
     const [unbundled, built] = [[node, entry], [file]].map((command) => () => run([...command, ...args], node));
-    // The first runs unpack the files and fill the code cache.
     const expected = unbundled().stdout;
+    // The first runs unpack the files and fill the code cache.
     for (const _ of [1, 2, 3]) if (built().stdout !== expected) throw new Error(`${name} differs`);
     run(['sync']);
     return compare(rounds, { unbundled: () => unbundled().ms, built: () => built().ms }).built;
@@ -48,7 +48,7 @@ export async function publishedTools(rounds) {
       ...tools.map(({ name, size, results }) => [
         name,
         `${(size / 1e6).toFixed(2)} MB`,
-        ...results.map(({ ratio, value }) => `${ratio.toFixed(2)} (${value.toFixed(0)} ms)`),
+        ...results.map((result) => cell(result, 'ms')),
       ]),
       ['**geometric mean**', '', ...nodes.map((_, at) => `**${meanOf(at).toFixed(2)}**`)],
     ],

@@ -32,6 +32,7 @@ export function openCodeCache(host: Host, folder: string): CompileProgram | unde
   const store = new CodeStore(
     host,
     join(folder, `code-${engine}.bin`),
+    join(folder, `checked-${engine}`),
     `${host.manifest.key} ${engine} ${process.versions.v8} ${folder}`,
   );
   const { shapes, savedAt } = store.facts;

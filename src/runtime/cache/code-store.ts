@@ -54,14 +54,13 @@ export class CodeStore {
   /** Whether a run has checked all of this very file, so that no later one need. */
   private isChecked = false;
   private stamp: string | undefined;
-  private readonly stampFile: string;
 
   constructor(
     private readonly host: Host,
     private readonly path: string,
+    private readonly stampFile: string,
     identity: string,
   ) {
-    this.stampFile = path.replace(/code-([^/\\]*)\.bin$/, 'checked-$1');
     const found = attempt(() => this.readIndex());
     this.index =
       found?.identity === identity ? found : { identity, savedAt: 0, shapes: [], resolutions: {}, scripts: {} };
