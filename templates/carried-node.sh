@@ -50,9 +50,12 @@ _pg_node_in() {
   cd -P "$1/$_pg_key" 2>/dev/null && _pg_is_private "$2" || return
   if [ "$_pg_found" != "$_pg_size" ]; then
     _pg_say "unpacking Node into $PWD"
+    [ -z "$_pg_found" ] || rm -f node
     _pg_scratch=$(mktemp "$PWD/unpacking-XXXXXX" 2>/dev/null) || return
     { _pg_decode | gzip -d >"$_pg_scratch" && chmod 700 "$_pg_scratch" && [ -x "$_pg_scratch" ]; } 2>/dev/null || { rm -f "$_pg_scratch"; return 1; }
-    mv -f "$_pg_scratch" node || return
+    # Another first run may have finished sooner. Its Node stays, since one that is replaced while it runs loses its path.
+    ln "$_pg_scratch" node 2>/dev/null || [ -x node ] || mv -f "$_pg_scratch" node || return
+    rm -f "$_pg_scratch"
   fi
   echo "$PWD/node"
 }

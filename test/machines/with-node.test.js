@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ARM_NODE, canMount, isRoot, nodeOf, QEMU, testIf, which } from '../support/machine.js';
-import { buildTool, fails, folder, polyglot, read, run, start, succeeds } from '../support/project.js';
+import { buildTool, fails, folder, polyglot, read, run, start, succeeds, until } from '../support/project.js';
 
 const NODE = nodeOf(22);
 const APP = {
@@ -30,7 +30,7 @@ testIf(NODE, 'it runs on the Node that it carries, under every shell, and is und
 });
 
 testIf(NODE && which('busybox'), 'busybox’s tools unpack it, after conversion to CRLF too', () => {
-  const names = 'sh sed tr base64 gzip ls uname id mkdir mktemp chmod mv rm'.split(' ');
+  const names = 'sh sed tr base64 gzip ls uname id mkdir mktemp chmod ln mv rm'.split(' ');
   const PATH = folder(Object.fromEntries(names.map((name) => [name, { link: which('busybox') }])));
   const cwd = folder({ tool: read(tool.file).replaceAll('\n', '\r\n') });
   succeeds(run([join(PATH, 'sh'), 'tool'], { cwd, home: folder(), env: { PATH } }), CARRIED);
@@ -58,6 +58,20 @@ testIf(
     assert.equal(nodesIn(home), []);
   },
 );
+
+testIf(NODE, 'a slower first run leaves alone the Node that a quicker one is already using', async () => {
+  const home = folder();
+  const waitingGzip = `#!/bin/sh\n: >~/waiting\nuntil [ -e ~/go ]; do sleep 0.1; done\nexec ${which('gzip')} "$@"\n`;
+  const tools = folder({ gzip: waitingGzip });
+  const slower = start([tool.file], { home, env: { PATH: `${tools}:/usr/bin:/bin` } });
+  await until(() => fs.existsSync(join(home, 'waiting')));
+  succeeds(tool.run([], { home }), CARRIED);
+  const [node] = nodesIn(home);
+  const { ino } = fs.statSync(node);
+  fs.writeFileSync(join(home, 'go'), '');
+  succeeds(await slower.done, CARRIED);
+  assert.equal([fs.statSync(node).ino, fs.readdirSync(dirname(node))], [ino, ['node']]);
+});
 
 testIf(NODE && isRoot, 'a Node that another user could have written is never run', () => {
   const spoilers = [
