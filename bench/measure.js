@@ -39,12 +39,19 @@ export const peakMb = (command) =>
   ) / 1024;
 
 /**
- * Takes every measurement in turn, round after round, so that drift in the machine meets all alike. Gives each one's
- * median, and the median of its ratios to the first in the same round.
+ * Takes every measurement in turn, round after round, so that drift in the machine meets all alike. Each round begins
+ * with the next one. Gives each one's median, and the median of its ratios to the first in the same round.
  */
 export function compare(rounds, measurements) {
   const names = Object.keys(measurements);
-  const samples = Array.from({ length: rounds }, () => names.map((name) => measurements[name]()));
+  const samples = Array.from({ length: rounds }, (_, round) => {
+    const values = [];
+    for (const step of names.keys()) {
+      const at = (step + round) % names.length;
+      values[at] = measurements[names[at]]();
+    }
+    return values;
+  });
   const summary = (at) => ({
     value: median(samples.map((round) => round[at])),
     ratio: median(samples.map((round) => round[at] / round[0])),

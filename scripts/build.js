@@ -6,6 +6,7 @@ const PARTS = {
   boot: ['boot', 'loader', 'body', 'eval-start', 'stack', 'relaunch'],
   cache: ['cache', 'unpack', 'code-cache'],
   modules: ['places', 'offspring'],
+  scripted: ['scripted'],
   files: ['guard'],
   job: ['settings', 'lock', 'supervisor'],
 };

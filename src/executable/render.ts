@@ -9,7 +9,7 @@ import type { CarriedNode, Manifest, Settings } from './format/manifest.js';
 import { packTree } from './format/pack-tree.js';
 import { asciiIfLarge, gzipSection, READABLE_BYTES, type Section, textSection, withTitle } from './format/sections.js';
 import { renderHeader } from './header.js';
-import { offspringFile, runtimeSections, SELDOM_USED } from './runtime-parts.js';
+import { offspringFile, PARTS_IN_BODY, runtimeSections } from './runtime-parts.js';
 
 export interface RenderOptions {
   shebang: string;
@@ -43,11 +43,12 @@ async function carryNode({ file, version, platforms }: NodeBinary, at: number): 
   return [{ version, platforms, key: keyOf([binary]), size: binary.length }, await gzipSection(`node-${at}`, binary)];
 }
 
-function programSections({ program, maps, layout, contents, licenses }: Bundle): Promise<Section[]> {
+function programSections({ program, scripts, maps, layout, contents, licenses }: Bundle): Promise<Section[]> {
   const hasContents =
     contents.files.length + contents.packages.length + contents.beside.length > 0 || contents.unbundled;
   const texts = {
     program,
+    scripts: scripts && JSON.stringify(scripts),
     layout: layout && JSON.stringify(layout),
     maps: maps.length > 0 && JSON.stringify(maps),
     contents: hasContents && JSON.stringify(contents),
@@ -82,7 +83,7 @@ export async function renderExecutable(bundle: Bundle, options: RenderOptions): 
   ]);
   const all = await asciiIfLarge([...runtime, ...program, ...tree.sections, ...nodes.map(([, section]) => section)]);
   const isInHead = ({ name }: Section): boolean =>
-    !hasBody || (runtime.some((part) => part.name === name) && !SELDOM_USED.includes(name));
+    !hasBody || (runtime.some((part) => part.name === name) && !PARTS_IN_BODY.includes(name));
   const bodySections = all.filter((section) => !isInHead(section));
   const body = bodySections.map(withTitle);
 

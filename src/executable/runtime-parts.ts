@@ -6,12 +6,12 @@ import type { Settings } from './format/manifest.js';
 import { type Section, textSection } from './format/sections.js';
 import { needsSupervisor } from './format/start-variables.js';
 
-/** A warm start does without these, so they can wait in the body. */
-export const SELDOM_USED = ['stack', 'relaunch', 'unpack'];
+/** A warm start does without these, or has them from the code cache, so they can wait in the body. */
+export const PARTS_IN_BODY = ['stack', 'relaunch', 'unpack', 'scripted', 'places', 'guard'];
 
 /** The parts of the runtime that a program needs, each as a section. */
 export function runtimeSections(
-  { usesPlaces, layout, items }: Bundle,
+  { usesPlaces, layout, items, scripts }: Bundle,
   settings: Settings | undefined,
   hasBody: boolean,
 ): Promise<Section[]> {
@@ -23,6 +23,7 @@ export function runtimeSections(
     body: hasBody,
     cache: hasBody,
     'code-cache': hasBody,
+    scripted: scripts,
     unpack: items.length > 0,
     places: usesPlaces,
     guard: layout,

@@ -11,6 +11,7 @@ import { linkProgram } from './linked/link-program.js';
 import { LoadRoutes } from './linked/load-routes.js';
 import { usesPlaces } from './linker.js';
 import { prepareRealModule, type RealModule } from './real-module.js';
+import type { Recipes } from './scripted/script-source.js';
 import { describeStart, type Start } from './start.js';
 import { buildTree, type Tree } from './tree.js';
 import { assertCompiles, assertLoadsArrive } from './verify.js';
@@ -23,6 +24,8 @@ export interface Bundle extends Tree {
   /** An expression for a ProgramFactory. Absent if the entry is real. */
   program: string | undefined;
   maps: MapSection[];
+  /** How to run real packages' ES modules from the code cache. */
+  scripts: Recipes | undefined;
   usesPlaces: boolean;
   /** Absent if no guard is needed. */
   layout: Layout | undefined;
@@ -57,6 +60,15 @@ function mapRealModules(plan: Plan, prepared: Map<string, RealModule>): MapSecti
   });
 }
 
+/** A hook on Node's loader of ES modules must see every one. */
+async function recipesFor(plan: Plan, edited: Set<string>): Promise<Recipes | undefined> {
+  const hasRealModules = plan.graph.all.some(
+    ({ module }) => module.format === 'module' && module.owner && plan.real.has(module.owner),
+  );
+  if (!hasRealModules || plan.context.options.bundle === false || hasTrait(plan, 'registers')) return;
+  return (await import('./scripted/recipes.js')).writeRecipes(plan, edited);
+}
+
 /** Carries out a plan: links what is linked, prepares what is real, and checks the result. */
 export async function link(plan: Plan): Promise<Bundle> {
   const { project, options } = plan.context;
@@ -89,6 +101,7 @@ export async function link(plan: Plan): Promise<Bundle> {
     start,
     program: program?.code,
     maps: [...(program?.maps ?? []), ...realMaps],
+    scripts: await recipesFor(plan, new Set(prepared.keys())),
     usesPlaces: isGuarded || tree.items.length > 0 || !!start.argv || usesPlaces(program?.code ?? ''),
     layout: isGuarded ? layout : undefined,
     ...tree,

@@ -57,7 +57,33 @@ export interface PlacesLinker {
   handOver(path: unknown): unknown;
 }
 
+/** A built-in's name, the path of an ES module, or `require:` and the path of CommonJS or JSON. */
+export type ModuleId = string;
+/** A variable of a module or else its namespace. That of CommonJS lists its names. */
+export type Origin = [module: ModuleId, variable?: string | string[]];
+export type ExportTable = [name: string, origin: Origin, isHoisted?: true][];
+export type Setter = (value: unknown) => unknown;
+
+/** Functions that Node has compiled as if in one file, so that `import()` resolves from there. */
+export interface NativeCode {
+  import: Import;
+  Function: FunctionConstructor;
+}
+
+/** What a package's ES module gets when it runs as a script. Each has its own. */
+export interface ScriptLinker {
+  meta: object;
+  native(): NativeCode;
+  /** Names what must run first, and has each imported variable set whenever its origin changes. */
+  link(dependencies: ModuleId[], imports: [Origin, Setter][], exports: () => ExportTable): void;
+  /** Passes on the new value of an exported variable, and gives `result`. */
+  publish(result: unknown, variable: string, value: unknown): unknown;
+  /** Gives `export default function () {}` its name. */
+  nameDefault(declared: unknown): void;
+}
+
 export type Linker = CoreLinker & PlacesLinker;
+type Calls = Linker & Omit<ScriptLinker, 'meta'>;
 export type ProgramFactory = (linker: Linker) => () => Promise<unknown>;
 
 /** A parameter of the linked program and, for real modules, a global that is not enumerable. */
@@ -74,7 +100,7 @@ type Written<Parameters> = { [At in keyof Parameters]: Parameters[At] | Code };
 
 export const literal = (value: unknown): string => (value instanceof Code ? value.text : `${JSON.stringify(value)}`);
 
-export function call<Name extends keyof Linker>(name: Name, ...args: Written<Parameters<Linker[Name]>>): string {
+export function call<Name extends keyof Calls>(name: Name, ...args: Written<Parameters<Calls[Name]>>): string {
   const given = (args as unknown[]).slice(0, (args as unknown[]).findLastIndex((each) => each !== undefined) + 1);
   return `${LINKER_NAME}.${name}(${given.map(literal).join(', ')})`;
 }
@@ -82,7 +108,7 @@ export function call<Name extends keyof Linker>(name: Name, ...args: Written<Par
 /** A call that gives `undefined` where there is no runtime: in a script that something unknown has started. */
 export function callIfPresent<Name extends keyof Linker>(
   name: Name,
-  ...args: Written<Parameters<Linker[Name]>>
+  ...args: Written<Parameters<Calls[Name]>>
 ): string {
   return `globalThis.${call<Name>(name, ...args).replace('.', '?.')}`;
 }

@@ -10,10 +10,13 @@ export interface Binding {
   /** The module that it is imported from. */
   from?: string;
   isParameter?: boolean;
+  isTopLevel?: boolean;
 }
 
 const isBlock = (node: Node): boolean =>
   isFunction(node) || /^(BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause|StaticBlock)$/.test(node.type);
+
+const holdsVars = (node: Node): boolean => isFunction(node) || node.type === 'StaticBlock';
 
 function isReference(node: t.Identifier): boolean {
   const parent = parentOf(node) as Node & Record<string, unknown>;
@@ -74,7 +77,12 @@ export class Scopes {
   private declare(pattern: Node | null | undefined, scope: Node, traits: Partial<Binding>): void {
     if (pattern?.type === 'Identifier') {
       const names = this.declared.get(scope) ?? new Map<string, Binding>();
-      const binding = names.get(pattern.name) ?? { ...traits, id: pattern, values: [] };
+      const binding = names.get(pattern.name) ?? {
+        ...traits,
+        id: pattern,
+        values: [],
+        isTopLevel: scope.type === 'Program',
+      };
       binding.values.push(...(traits.values ?? []));
       this.declared.set(scope, names.set(pattern.name, binding));
       this.bindings.set(pattern, binding);
@@ -95,7 +103,7 @@ export class Scopes {
     if (isFunction(node)) for (const parameter of node.params) this.declare(parameter, node, { isParameter: true });
     if (node.type === 'VariableDeclarator') {
       const isVar = (parentOf(node) as t.VariableDeclaration).kind === 'var';
-      this.declare(node.id, closest(node, isVar ? isFunction : isBlock), { values: node.init ? [node.init] : [] });
+      this.declare(node.id, closest(node, isVar ? holdsVars : isBlock), { values: node.init ? [node.init] : [] });
     } else if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') {
       this.declare(node.id, closest(node, isBlock), { values: [node] });
     } else if (node.type === 'FunctionExpression' || node.type === 'ClassExpression') {

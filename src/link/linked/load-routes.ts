@@ -1,12 +1,11 @@
 // How linked code reaches each thing that it loads: by esbuild's own linking, or through a small module made here.
-import { lexCommonJs } from '../../analysis/lexer.js';
 import { hasModuleSyntax } from '../../analysis/source-module.js';
-import { type Edge, type GraphNode, isLoad } from '../../plan/module-graph.js';
+import type { Edge, GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { isScript } from '../../project/files.js';
 import { readText } from '../../project/read-text.js';
 import { isRelative } from '../../project/resolver.js';
-import { edgeFor } from '../edits.js';
+import { commonJsNames } from '../commonjs-names.js';
 import { Code, call, literal } from '../linker.js';
 
 export const STUB_PREFIX = 'polyglot:';
@@ -75,7 +74,7 @@ export class LoadRoutes {
     return {
       specifier: this.stub(
         `namespace ${name}`,
-        `module.exports = ${call('namespace', new Code(value), loaded && this.namesOf(loaded))};`,
+        `module.exports = ${call('namespace', new Code(value), loaded && commonJsNames(this.plan, loaded))};`,
       ),
     };
   }
@@ -146,19 +145,5 @@ export class LoadRoutes {
     if (target.is === 'module') return this.plan.graph.get(target.file)?.module.format === 'module';
     if (target.is !== 'beside') return true;
     return isScript(target.file) && (node.module.format === 'module' || /^export /m.test(readText(target.file, true)));
-  }
-
-  /** The names that Node finds in a CommonJS module, and in those that it re-exports. */
-  private namesOf(first: GraphNode): string[] {
-    const names = new Set<string>();
-    const family = new Set([first]);
-    for (const node of family) {
-      const { exports, reexports } = lexCommonJs(node.module.code);
-      for (const name of exports) names.add(name);
-      const edges = reexports.flatMap((specifier) => edgeFor(node, 'require', specifier) ?? []);
-      for (const next of this.plan.graph.targetsOf({ ...node, edges }, isLoad))
-        if (next.module.format === 'commonjs') family.add(next);
-    }
-    return [...names];
   }
 }

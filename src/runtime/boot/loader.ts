@@ -10,7 +10,7 @@ import type * as evalStart from './eval-start.js';
 import type { Host } from './host.js';
 import type * as stack from './stack.js';
 
-interface Parts extends cache.Parts, places.Parts, settings.Parts {
+interface Parts extends cache.Parts, codeCache.Parts, places.Parts, settings.Parts {
   body: typeof body;
   cache: typeof cache;
   'code-cache': typeof codeCache;

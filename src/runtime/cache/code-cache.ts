@@ -2,8 +2,13 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
+import type * as scripted from '../scripted/scripted.js';
 import { CodeStore } from './code-store.js';
 import { type CompileScript, cacheRealCode } from './real-code.js';
+
+export interface Parts {
+  scripted: typeof scripted;
+}
 
 /** Gives the value of the linked program's code. `source` is called only if the store lacks it. */
 export type CompileProgram = (source: () => string, filename: string) => unknown;
@@ -22,7 +27,7 @@ function shapeOf(args: string[]): string {
 }
 
 /** Uses V8's code from earlier runs, for the linked program and for real modules, and arranges to keep this run's. */
-export function openCodeCache(host: Host, folder: string): CompileProgram | undefined {
+export function openCodeCache(host: Host<Parts>, folder: string): CompileProgram | undefined {
   const { POLYGLOT_NO_CODE_CACHE, NODE_OPTIONS, NODE_V8_COVERAGE } = process.env;
   const flags = [...process.execArgv, NODE_OPTIONS].join();
   // These want each module from Node's own hands.
@@ -51,8 +56,8 @@ export function openCodeCache(host: Host, folder: string): CompileProgram | unde
     if (!isDue) setTimeout(() => attempt(save), SETTLED_AFTER_MS).unref();
     isDue = true;
   }
-  const compile: CompileScript = (name, source, filename, stored, columnOffset = 0) => {
-    const script = new Script(source, { filename, columnOffset, cachedData: stored?.code });
+  const compile: CompileScript = (name, source, filename, stored, offsets) => {
+    const script = new Script(source, { filename, ...offsets, cachedData: stored?.code });
     if (script.cachedDataRejected) store.forget(name);
     if (!stored || script.cachedDataRejected) markDue();
     scripts.set(name, [script, source]);
@@ -66,11 +71,21 @@ export function openCodeCache(host: Host, folder: string): CompileProgram | unde
   if (isNewShape || Date.now() - savedAt > REFRESH_AFTER_MS) markDue();
   process.on('exit', () => attempt(save));
   if (host.manifest.trees) cacheRealCode(host, folder, store, compile, markDue);
+  function evaluate(name: string, source: () => string, filename: string, stored = store.read(name)): unknown {
+    return compile(name, stored?.source ?? source(), filename, stored).runInThisContext();
+  }
+  // The parts of the runtime that are still to come are cached too.
+  host.part = (name) => {
+    const source = (): string => `(function (require) {${host.section(name)}\n})`;
+    return (evaluate(`part ${name}`, source, `node:polyglot/${name}`) as (load: NodeJS.Require) => never)(host.require);
+  };
+  if (host.manifest.sections.includes('scripts'))
+    host.part('scripted').runModulesAsScripts(host, folder, store, compile, markDue);
   return (source, filename) => {
     // Its code names its file, and the executable may lie in several places.
     const name = `program ${filename}`;
     const stored = store.read(name);
     tell(stored);
-    return compile(name, stored?.source ?? source(), filename, stored).runInThisContext();
+    return evaluate(name, source, filename, stored);
   };
 }

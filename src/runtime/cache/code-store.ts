@@ -30,6 +30,8 @@ export interface StoreFacts {
   shapes: string[];
   /** What each `require` in the tree has led to. */
   resolutions: Record<string, string>;
+  /** For each file that Node's loader has asked for, whether it is an ES module that runs as a script. */
+  scripted: Record<string, boolean>;
 }
 
 /** On disk: the index's checksum and length, the index as JSON, and for each script its code and then its source. */
@@ -63,7 +65,9 @@ export class CodeStore {
   ) {
     const found = attempt(() => this.readIndex());
     this.index =
-      found?.identity === identity ? found : { identity, savedAt: 0, shapes: [], resolutions: {}, scripts: {} };
+      found?.identity === identity
+        ? found
+        : { identity, savedAt: 0, shapes: [], resolutions: {}, scripted: {}, scripts: {} };
     this.facts = this.index;
     if (this.index === found && !this.isChecked) attempt(() => this.checkAll());
   }

@@ -14,7 +14,7 @@ export type CompileScript = (
   source: string,
   filename: string,
   stored: Stored | undefined,
-  columnOffset?: number,
+  offsets?: { lineOffset?: number; columnOffset?: number },
 ) => Script;
 
 const WRAPPER = '(function (exports, require, module, __filename, __dirname) {';
@@ -35,11 +35,11 @@ function rememberResolutions(
     isMain: boolean,
     options?: { paths?: string[] },
   ) {
-    if (options?.paths || !parent?.filename?.startsWith(tree) || Module.isBuiltin(request))
+    if (options?.paths || !(parent ? parent.filename : request)?.startsWith(tree) || Module.isBuiltin(request))
       return native.call(this, request, parent, isMain, options);
     // A program may add to where Node looks, and to the endings that it tries.
-    const surroundings = request[0] === '.' ? '' : parent.paths?.length;
-    const key = `${parent.path.slice(tree.length)} ${request} ${surroundings}${Object.keys(Module._extensions).length}`;
+    const surroundings = request[0] === '.' ? '' : parent?.paths?.length;
+    const key = `${parent?.path.slice(tree.length)} ${request} ${surroundings}${Object.keys(Module._extensions).length}`;
     const known = resolutions[key];
     if (known) return tree + known;
     const found = native.call(this, request, parent, isMain, options);
@@ -104,7 +104,8 @@ export function cacheRealCode(
       const wrapped = isAsStored
         ? stored.source
         : isStorable() && WRAPPER + source.replace(/^\uFEFF?#!/, '//') + UNWRAPPER;
-      if (wrapped) body = compile(name, wrapped, filename, stored, -WRAPPER.length).runInThisContext();
+      if (wrapped)
+        body = compile(name, wrapped, filename, stored, { columnOffset: -WRAPPER.length }).runInThisContext();
     } catch {
       // Node reports the syntax error itself, or finds that the file is an ES module.
     }

@@ -14,6 +14,7 @@ import type { Host } from '../boot/host.js';
 import type * as guarding from '../files/guard.js';
 import type { Guard } from '../files/guard.js';
 import { countsAsOverride } from '../files/overrides.js';
+import { nativeCodeAt } from './native-code.js';
 import { entryFileOf, isUnder, Roots } from './roots.js';
 
 export interface Parts {
@@ -37,12 +38,6 @@ interface NodesLoader {
 const loader = Module as unknown as NodesLoader;
 const urlOf = (file: string): string => pathToFileURL(file).href;
 
-/** Gives an `import()` that resolves from `filename`. Code compiled by `vm` has none that works on every Node. */
-function importFrom(filename: string): Import {
-  const module = new Module(filename) as Module & { _compile(source: string, filename: string): Import };
-  return module._compile('return (specifier, options) => import(specifier, options)', filename);
-}
-
 /** Above the cache lie strangers' node_modules, in /tmp anyone's. The search goes on beside the executable instead. */
 function confineSearch({ tree, executable }: Roots): void {
   const allPaths = loader._nodeModulePaths;
@@ -54,11 +49,8 @@ function confineSearch({ tree, executable }: Roots): void {
 function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undefined): PlacesLinker {
   const { executable, start } = roots;
   const load = createRequire(executable);
-  let importer: Import | undefined;
-  const importExternal: Import = (...args) => {
-    importer ||= importFrom(executable);
-    return importer(...args);
-  };
+  const atExecutable = nativeCodeAt(executable);
+  const importExternal: Import = (...args) => atExecutable().import(...args);
   const beside = (path: string): string => guard?.besideOf(path) ?? roots.beside(path);
   /** A secret that was written in TypeScript is put back as JavaScript. */
   const moduleBeside = (path: string): string => [beside(path.replace(/ts$/, 'js'))].find(existsSync) ?? beside(path);

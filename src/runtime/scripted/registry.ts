@@ -1,0 +1,140 @@
+// Links and runs ES modules that have become scripts. Each write to an exported variable is copied to its importers.
+import { Module } from 'node:module';
+import type { ExportTable, ModuleId, Origin, ScriptLinker, Setter } from '../../link/linker.js';
+
+export type ModuleScript = (this: undefined, linker: ScriptLinker) => Generator;
+
+/** How the registry reaches the tree. */
+export interface Scripts {
+  fileOf(path: string): string;
+  open(path: string): [script: ModuleScript, own: Pick<ScriptLinker, 'meta' | 'native'>];
+}
+
+const REQUIRED = 'require:';
+const loader = Module as unknown as { _load(file: string, parent: undefined, isMain: boolean): unknown };
+
+/** An ES module, CommonJS, JSON or a built-in, as its importers see it. */
+export class Instance {
+  dependencies: Instance[] = [];
+  imports: [Origin, Setter][] = [];
+  exports: () => ExportTable = () => [];
+  namespace?: object;
+  hasStarted = false;
+  body = (): unknown => undefined;
+  private failure?: { error: unknown };
+  private readonly values = new Map<string, unknown>();
+  private readonly followers = new Map<string, Setter[]>();
+  /** Gives a variable of a module that does not publish its own. */
+  private read?: (variable: string) => unknown;
+
+  constructor(readonly id: ModuleId) {}
+
+  follow(variable: string, set: Setter): void {
+    const others = this.followers.get(variable);
+    if (others) others.push(set);
+    else this.followers.set(variable, [set]);
+    if (this.values.has(variable)) set(this.values.get(variable));
+    else if (this.read) this.publish(variable, this.read(variable));
+  }
+
+  publish(variable: string, value: unknown): void {
+    this.values.set(variable, value);
+    for (const set of this.followers.get(variable) ?? []) set(value);
+  }
+
+  publishAll(read = this.read): void {
+    this.read = read;
+    if (read) for (const variable of this.followers.keys()) this.publish(variable, read(variable));
+  }
+
+  /** As in Node, it runs once, after what it imports, and fails again in the same way. */
+  run(): void {
+    if (this.failure) throw this.failure.error;
+    if (this.hasStarted) return;
+    this.hasStarted = true;
+    try {
+      for (const dependency of this.dependencies) dependency.run();
+      this.body();
+    } catch (error) {
+      this.failure = { error };
+      throw error;
+    }
+  }
+}
+
+/** A built-in's namespace is one more of its variables. */
+const WHOLE = '*';
+
+function variableOfCommonJs(exports: unknown, name: string): unknown {
+  if (name === 'default' || name === 'module.exports') return exports;
+  try {
+    return Object.hasOwn(exports as object, name) ? (exports as Record<string, unknown>)[name] : undefined;
+  } catch {}
+}
+
+export class Registry {
+  readonly instances = new Map<ModuleId, Instance>();
+
+  constructor(private readonly scripts: Scripts) {}
+
+  /** Links a module and all that it imports, and runs none. */
+  get(id: ModuleId): Instance {
+    const known = this.instances.get(id);
+    if (known) return known;
+    const instance = new Instance(id);
+    this.instances.set(id, instance);
+    if (id.startsWith(REQUIRED)) {
+      instance.body = () => {
+        const exports = loader._load(this.scripts.fileOf(id.slice(REQUIRED.length)), undefined, false);
+        instance.publishAll((name) => variableOfCommonJs(exports, name));
+      };
+    } else if (!id.startsWith('node:')) this.link(instance);
+    return instance;
+  }
+
+  follow([id, variable]: Origin, set: Setter): void {
+    const instance = this.get(id);
+    if (typeof variable === 'string' || id.startsWith('node:')) instance.follow(`${variable ?? WHOLE}`, set);
+    else set(instance.namespace ?? this.makeNamespace(instance, variable));
+  }
+
+  /** Takes Node's own namespace of a built-in. */
+  provide(id: ModuleId, namespace: Record<string, unknown>): void {
+    const instance = this.get(id);
+    if (instance.namespace) return;
+    instance.namespace = namespace;
+    instance.publishAll((name) => (name === WHOLE ? namespace : namespace[name]));
+  }
+
+  private link(instance: Instance): void {
+    const [script, own] = this.scripts.open(instance.id);
+    const steps = script.call(undefined, {
+      ...own,
+      link: (dependencies, imports, exports) => {
+        // First, since a module in a cycle may ask for this one's namespace.
+        Object.assign(instance, { imports, exports });
+        instance.dependencies = dependencies.map((id) => this.get(id));
+        for (const [origin, set] of imports) this.follow(origin, set);
+      },
+      publish(result, variable, value) {
+        instance.publish(variable, value);
+        return result;
+      },
+      nameDefault: (declared) => Object.defineProperty(declared, 'name', { value: 'default' }),
+    });
+    instance.body = () => steps.next();
+    steps.next();
+  }
+
+  private makeNamespace(instance: Instance, commonJsNames: string[] | undefined): object {
+    // Node prints an object by the name of the class that made it.
+    const namespace = Object.setPrototypeOf(Reflect.construct({ Module: class {} }.Module, []), null);
+    instance.namespace = Object.defineProperty(namespace, Symbol.toStringTag, { value: 'Module' });
+    const isWholeListed = Number.parseInt(process.versions.node, 10) >= 23 && !instance.id.endsWith('.json');
+    const names = commonJsNames && (isWholeListed ? [...commonJsNames, 'module.exports'] : [...commonJsNames]).sort();
+    const table = names?.map((name): ExportTable[number] => [name, [instance.id, name]]) ?? instance.exports();
+    for (const [name] of table) namespace[name] = undefined;
+    for (const [name, origin] of table) this.follow(origin, (value) => Reflect.set(namespace, name, value));
+    return Object.seal(namespace);
+  }
+}

@@ -1,0 +1,91 @@
+// Runs real packages' ES modules from the code store. src/link/scripted/ chooses them, and says why.
+import { readFileSync } from 'node:fs';
+import { Module } from 'node:module';
+import { dirname, join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { applyRecipe, asSource, type Recipe, type Recipes } from '../../link/scripted/script-source.js';
+import { attempt } from '../../project/attempt.js';
+import type { Host } from '../boot/host.js';
+import type { CodeStore } from '../cache/code-store.js';
+import type { CompileScript } from '../cache/real-code.js';
+import { nativeCodeAt } from '../modules/native-code.js';
+import { pathFrom } from '../modules/roots.js';
+import { Facades } from './facades.js';
+import { Registry } from './registry.js';
+import { substituter } from './substitute-sources.js';
+
+/** Any other flag might change what a name resolves to, or how a module loads. */
+const HARMLESS_FLAG =
+  /^(--(max[-_]|stack|no-warnings|no-deprecation|disable-warning|use-|cpu-prof|dns-|tls-|unhandled)|[^-]|$)/;
+
+/** The build resolved each import as a Node does that can `require` an ES module. */
+function resolvesAsBuilt(): boolean {
+  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/[\s"]+/)];
+  return !!process.features.require_module && flags.every((flag) => HARMLESS_FLAG.test(flag));
+}
+
+/** Importers of a built-in's names see its new functions after this call. */
+function followBuiltins(registry: Registry): void {
+  const { syncBuiltinESMExports: sync } = Module;
+  Module.syncBuiltinESMExports = function syncBuiltinESMExports() {
+    sync();
+    for (const [id, instance] of registry.instances) if (id.startsWith('node:')) instance.publishAll();
+  };
+  sync();
+}
+
+export function runModulesAsScripts(
+  host: Host,
+  folder: string,
+  store: CodeStore,
+  compile: CompileScript,
+  onChange: () => void,
+): void {
+  const substitute = resolvesAsBuilt() && substituter();
+  if (!substitute) return;
+  const tree = join(folder, 'files') + sep;
+  const treeUrl = pathToFileURL(tree).href;
+  const project = join(tree, host.manifest.root);
+  const fileOf = (path: string): string => join(project, path);
+  const pathOf = (file: string): string => pathFrom(project, file.startsWith(treeUrl) ? fileURLToPath(file) : file);
+  let recipes: Recipes | undefined;
+  function recipeOf(path: string): Recipe | undefined {
+    recipes ??= JSON.parse(`${host.section('scripts')}`);
+    return recipes?.[path];
+  }
+
+  const registry = new Registry({
+    fileOf,
+    open(path) {
+      const filename = fileOf(path);
+      const url = pathToFileURL(filename).href;
+      const stored = store.read(`module ${path}`);
+      const source = stored?.source ?? applyRecipe(asSource(readFileSync(filename, 'utf8')), recipeOf(path) as Recipe);
+      const script = compile(`module ${path}`, source, url, stored, { lineOffset: -1 }).runInThisContext();
+      const meta = { __proto__: null, dirname: dirname(filename), filename, url };
+      return [script, { meta, native: nativeCodeAt(filename) }];
+    },
+  });
+  const facades = new Facades(registry);
+  const { scripted } = store.facts;
+  substitute(host, {
+    has(file) {
+      // With a query, a URL names another instance.
+      if (!file.startsWith(tree) && (!file.startsWith(treeUrl) || /[?#]/.test(file))) return false;
+      const path = pathOf(file);
+      if (Object.hasOwn(scripted, path)) return !!scripted[path];
+      scripted[path] = Array.isArray(recipeOf(path));
+      onChange();
+      return !!scripted[path];
+    },
+    sourceOf: (file) => facades.sourceOf(pathOf(file)),
+    settle() {
+      facades.isPassive = true;
+      for (const id of registry.instances.keys())
+        if (!/^(node|require):/.test(id)) attempt(() => host.require(fileOf(id)));
+      facades.isPassive = false;
+    },
+  });
+  followBuiltins(registry);
+  host.say('running ES modules from the code cache');
+}

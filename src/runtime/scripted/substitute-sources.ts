@@ -1,0 +1,72 @@
+// The two ways to give Node's loader another source for a file, within this thread.
+import { Module } from 'node:module';
+import type { Host } from '../boot/host.js';
+
+export interface Substitutes {
+  /** `file` is a path or a URL. */
+  has(file: string): boolean;
+  sourceOf(file: string): string;
+  /** Makes Node load the substitute of each module that is in use. */
+  settle(): void;
+}
+
+type LoadHook = (url: string, context: object, next: (url: string, context: object) => unknown) => unknown;
+const loader = Module as unknown as { registerHooks(hooks: { load: LoadHook }): void; register: () => unknown };
+
+const READING_FUNCTION = /^(getSource(Sync)?|loadSource|getMaybeCachedSource|defaultLoadImpl)$/;
+
+/** The program's own reads get the file as it was published. */
+function isCalledByLoader(): boolean {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  Object.assign(Error, { stackTraceLimit: 10, prepareStackTrace: (_: Error, frames: unknown) => frames });
+  const frames = new Error().stack as unknown as NodeJS.CallSite[];
+  Object.assign(Error, { prepareStackTrace, stackTraceLimit });
+  return frames.some(
+    (frame) =>
+      frame.getFileName()?.startsWith('node:internal/modules/') && READING_FUNCTION.test(`${frame.getFunctionName()}`),
+  );
+}
+
+function byWrappingFs({ require }: Host, substitutes: Substitutes): void {
+  let isOn = true;
+  const fs = require('node:fs');
+  for (const [owner, name] of [
+    [fs, 'readFileSync'],
+    [fs.promises, 'readFile'],
+  ]) {
+    owner[name] = new Proxy(owner[name], {
+      apply(read, self, args) {
+        const file = args[0]?.href ?? args[0];
+        const isSubstituted = isOn && typeof file === 'string' && substitutes.has(file) && isCalledByLoader();
+        return isSubstituted ? substitutes.sourceOf(file) : Reflect.apply(read, self, args);
+      },
+    });
+  }
+  // From then on Node reads in another thread.
+  loader.register = new Proxy(loader.register, {
+    apply(register, self, args) {
+      if (isOn) substitutes.settle();
+      isOn = false;
+      return Reflect.apply(register, self, args);
+    },
+  });
+}
+
+function byHook(_: Host, substitutes: Substitutes): void {
+  loader.registerHooks({
+    load: (url, context, next) =>
+      substitutes.has(url)
+        ? { format: 'module', source: substitutes.sourceOf(url), shortCircuit: true }
+        : next(url, context),
+  });
+}
+
+/** Gives the way that covers both `import` and `require` on this Node, if one does. */
+export function substituter(): typeof byHook | undefined {
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+  // Before these, any hook changes how imported CommonJS runs.
+  if (major >= 26 || (major === 24 && minor >= 13)) return byHook;
+  // Once that part of Node is loaded, it keeps the `fs` functions that it found.
+  const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
+  return major <= 24 && !moduleLoadList.includes('NativeModule internal/modules/esm/load') ? byWrappingFs : undefined;
+}
