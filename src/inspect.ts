@@ -45,6 +45,7 @@ function extractTo(executable: Executable, folder: string): void {
   writeFileSync(join(folder, 'header.txt'), executable.header);
   const names: Record<string, string> = {
     program: 'program.js',
+    scripts: 'scripts.json',
     maps: 'maps.json',
     layout: 'layout.json',
     contents: 'contents.json',

@@ -1,7 +1,7 @@
 // What an ES module takes and gives, and where it writes what it gives.
 import type * as t from '@babel/types';
 import { type Binding, Scopes } from './syntax/scopes.js';
-import { isCall, isImportMeta, keyOf, type Node, parentOf, parseNodes, stringOf } from './syntax/syntax.js';
+import { isCall, isImportMeta, isMember, keyOf, type Node, parentOf, parseNodes, stringOf } from './syntax/syntax.js';
 
 /** A name in another module, or that module's namespace if `name` is absent. */
 export interface Taken {
@@ -58,6 +58,11 @@ function isFunctionMaker(node: Node, scopes: Scopes): boolean {
   const parent = parentOf(node);
   if (!scopes.isGlobal(node, 'Function') || !isCall(parent) || parent.callee !== node) return false;
   return parent.arguments.some((argument) => stringOf(argument)?.includes('import') ?? true);
+}
+
+function metaKeyOf(meta: Node): string {
+  const parent = parentOf(meta);
+  return (isMember(parent) && parent.object === meta && keyOf(parent)) || '*';
 }
 
 function addImports({ imports }: ModuleShape, { source, specifiers }: t.ImportDeclaration): void {
@@ -120,7 +125,7 @@ export function shapeOf(code: string): ModuleShape {
     assignsToImport: false,
     evaluates: nodes.some((node) => isEvaluator(node, scopes)),
     functionMakers: nodes.filter((node) => isFunctionMaker(node, scopes)),
-    metaKeys: new Set(nodes.filter(isImportMeta).map((node) => keyOf(parentOf(node)) ?? '*')),
+    metaKeys: new Set(nodes.filter(isImportMeta).map(metaKeyOf)),
   };
   for (const statement of program.body) addStatement(shape, statement);
   addWriters(shape, scopes);

@@ -61,12 +61,12 @@ function mapRealModules(plan: Plan, prepared: Map<string, RealModule>): MapSecti
 }
 
 /** A hook on Node's loader of ES modules must see every one. */
-async function recipesFor(plan: Plan, edited: Set<string>): Promise<Recipes | undefined> {
+async function recipesFor(plan: Plan, prepared: Map<string, RealModule>): Promise<Recipes | undefined> {
   const hasRealModules = plan.graph.all.some(
     ({ module }) => module.format === 'module' && module.owner && plan.real.has(module.owner),
   );
   if (!hasRealModules || plan.context.options.bundle === false || hasTrait(plan, 'registers')) return;
-  return (await import('./scripted/recipes.js')).writeRecipes(plan, edited);
+  return (await import('./scripted/recipes.js')).writeRecipes(plan, prepared);
 }
 
 /** Carries out a plan: links what is linked, prepares what is real, and checks the result. */
@@ -101,7 +101,7 @@ export async function link(plan: Plan): Promise<Bundle> {
     start,
     program: program?.code,
     maps: [...(program?.maps ?? []), ...realMaps],
-    scripts: await recipesFor(plan, new Set(prepared.keys())),
+    scripts: await recipesFor(plan, prepared),
     usesPlaces: isGuarded || tree.items.length > 0 || !!start.argv || usesPlaces(program?.code ?? ''),
     layout: isGuarded ? layout : undefined,
     ...tree,

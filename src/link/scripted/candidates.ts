@@ -6,6 +6,7 @@ import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { edgeFor } from '../edits.js';
 import { LINKER_NAME } from '../linker.js';
+import { twinOf } from '../real-module.js';
 import { changesFor } from './changes.js';
 import { asSource, type Change } from './script-source.js';
 
@@ -38,10 +39,10 @@ function needsNodesLoader({ awaits, evaluates, assignsToImport, metaKeys, writer
   return awaits || evaluates || assignsToImport || writesInLoopHead || NODES_META_KEYS.some((key) => metaKeys.has(key));
 }
 
-/** Whether a package's file is in the tree on every platform, as it was published. */
-export function isAsPublished({ files }: Plan, edited: Set<string>, { module }: GraphNode): boolean {
-  const planned = files.get(module.file);
-  return !!module.owner && !module.error && !!planned && !planned.platforms && !edited.has(module.file);
+/** Whether Node loads a package's file by its own name, on every platform. */
+export function isPlainlyLoaded(plan: Plan, { module }: GraphNode): boolean {
+  const planned = plan.files.get(module.file);
+  return !!module.owner && !module.error && !!planned && !planned.platforms && !twinOf(plan, module);
 }
 
 /** Gives nothing where Node might find another module than the build did, or none. */
@@ -58,15 +59,15 @@ function dependencyOf(
   return loaded?.module.owner && formats?.includes(loaded.module.format) ? loaded : undefined;
 }
 
-/** It may throw on unusual code. */
-export function readCandidate(plan: Plan, node: GraphNode): Candidate | undefined {
+/** `edited` is the code that the tree holds, if the build has changed it. It may throw on unusual code. */
+export function readCandidate(plan: Plan, node: GraphNode, edited: string | undefined): Candidate | undefined {
   const { file, code } = node.module;
   if (
     code.length > LONGEST_SOURCE ||
     [LINKER_NAME, UNNAMED_DEFAULT].some((name) => new RegExp(`\\b${name}\\b`).test(code))
   )
     return;
-  const source = asSource(readFileSync(file, 'utf8'));
+  const source = asSource(edited ?? readFileSync(file, 'utf8'));
   const shape = shapeOf(source);
   if (needsNodesLoader(shape)) return;
   const dependencies = new Map<string, Dependency>();

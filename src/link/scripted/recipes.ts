@@ -9,7 +9,8 @@ import { importersIn } from '../../plan/real-rules.js';
 import { attempt } from '../../project/attempt.js';
 import { edgeFor } from '../edits.js';
 import { Code, call, LINKER_NAME, literal } from '../linker.js';
-import { type Candidate, isAsPublished, passedOn, readCandidate } from './candidates.js';
+import type { RealModule } from '../real-module.js';
+import { type Candidate, isPlainlyLoaded, passedOn, readCandidate } from './candidates.js';
 import { Origins } from './origins.js';
 import { applyRecipe, type Recipe, type Recipes } from './script-source.js';
 
@@ -63,8 +64,8 @@ function hasMeetingStars(plan: Plan, node: GraphNode): boolean {
 const passesAnythingOn = (candidate: Candidate): boolean =>
   candidate.stars.length > 0 || [...candidate.exports.keys()].some((name) => passedOn(candidate, name));
 
-/** `edited` are the real modules that the build has changed. Gives nothing if every module is left to Node. */
-export function writeRecipes(plan: Plan, edited: Set<string>): Recipes | undefined {
+/** Gives nothing if every module is left to Node. */
+export function writeRecipes(plan: Plan, prepared: Map<string, RealModule>): Recipes | undefined {
   const { graph, real, context } = plan;
   const importers = importersIn(graph);
   const modules = graph.all.filter(({ module }) => module.format === 'module' && real.has(module.owner));
@@ -85,10 +86,11 @@ export function writeRecipes(plan: Plan, edited: Set<string>): Recipes | undefin
   const imported = new Set(modules.flatMap((node) => importsOf(plan, node)));
   const isLargeLoner = (node: GraphNode): boolean =>
     node.module.code.length > LARGE_SOURCE && !imported.has(node) && importsOf(plan, node).length === 0;
-  for (const node of graph.all) if (!isAsPublished(plan, edited, node)) leaveToNode(node);
+  for (const node of graph.all) if (!isPlainlyLoaded(plan, node)) leaveToNode(node);
   for (const node of modules) if (node.reach === 'stray' || isLargeLoner(node)) leaveToNode(node);
   for (const node of modules) {
-    const candidate = !leftToNode.has(node) && attempt(() => readCandidate(plan, node));
+    const candidate =
+      !leftToNode.has(node) && attempt(() => readCandidate(plan, node, prepared.get(node.module.file)?.code));
     if (candidate) candidates.set(node, candidate);
     else leaveToNode(node);
   }

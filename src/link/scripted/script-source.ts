@@ -1,4 +1,4 @@
-// The file in the tree stays as it was published. The build gives changes to it, and the first run makes them.
+// The file in the tree stays an ES module. The build gives changes to it, and the first run makes them.
 
 export type Change = [start: number, end: number, text: string];
 

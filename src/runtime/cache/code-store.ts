@@ -43,6 +43,10 @@ interface Index extends StoreFacts {
 }
 
 const PREFIX_BYTES = 8;
+/** From here on, a second read costs less than room for both code and source. */
+const SEPARATE_READS_BYTES = 50_000;
+/** Room that is never touched costs nothing. */
+const LEAST_SCRATCH_BYTES = 2_000_000;
 /** From here on, zlib's checksum is quicker than ours by more than it takes to load. */
 const NATIVE_CHECKSUM_BYTES = 300_000;
 
@@ -74,12 +78,18 @@ export class CodeStore {
 
   /** Gives nothing for one that is absent or damaged: V8 can crash on damaged code. `code` lasts until the next call. */
   read(name: string): Stored | undefined {
-    const bytes = this.bytesOf(name);
-    const [, codeLength, , isAscii] = this.index.scripts[name] ?? [];
+    const entry = this.index.scripts[name];
+    if (!entry) return;
+    const [position, codeLength, sourceLength, isAscii] = entry;
     // ASCII read as Latin-1 is the quickest to turn into a string.
-    return (
-      bytes && { code: bytes.subarray(0, codeLength), source: bytes.toString(isAscii ? 'latin1' : 'utf8', codeLength) }
-    );
+    const encoding = isAscii ? 'latin1' : 'utf8';
+    if (this.isChecked && codeLength > SEPARATE_READS_BYTES) {
+      const start = this.firstScriptAt + position;
+      const source = this.readAt(start + codeLength, sourceLength).toString(encoding);
+      return { source, code: this.readAt(start, codeLength) };
+    }
+    const bytes = this.bytesOf(name);
+    return bytes && { code: bytes.subarray(0, codeLength), source: bytes.toString(encoding, codeLength) };
   }
 
   /** Writes the store again, with the scripts of this run in place of older ones. */
@@ -134,9 +144,13 @@ export class CodeStore {
   }
 
   /** Touching fresh memory is a large part of a start, so each read goes where the last one went. */
+  private readAt(position: number, length: number): Buffer {
+    if (this.scratch.length < length) this.scratch = Buffer.allocUnsafeSlow(Math.max(length, LEAST_SCRATCH_BYTES));
+    return this.scratch.subarray(0, readSync(this.descriptor, this.scratch, 0, length, position));
+  }
+
   private readChecked(position: number, length: number, sum: number): Buffer | undefined {
-    if (this.scratch.length < length) this.scratch = Buffer.allocUnsafeSlow(length);
-    const bytes = this.scratch.subarray(0, readSync(this.descriptor, this.scratch, 0, length, position));
+    const bytes = this.readAt(position, length);
     return this.isChecked || this.checksumOf(bytes) === sum ? bytes : undefined;
   }
 

@@ -32,7 +32,7 @@ export class Facades {
       for (const [at, [, origin]] of instance.exports().entries()) registry.follow(origin, setters[at] as Setter);
       return () => this.isPassive || instance.run();
     };
-    Object.defineProperty(process, Symbol.for(ENTRANCE), { value: connect, configurable: true });
+    Object.defineProperty(globalThis, Symbol.for(ENTRANCE), { value: connect, configurable: true });
   }
 
   sourceOf(id: ModuleId): string {
@@ -54,7 +54,7 @@ export class Facades {
           ? `function export${at}() { connect(); return new.target ? new export${at}(...arguments) : export${at}.apply(this, arguments); }`
           : `var export${at};`,
       ),
-      `function connect() { return process[Symbol.for("${ENTRANCE}")](${quote(id)}, { ${namespaces} }, [${setters}]); }`,
+      `function connect() { return globalThis[Symbol.for("${ENTRANCE}")](${quote(id)}, { ${namespaces} }, [${setters}]); }`,
       'connect()();',
     ].join('\n');
   }

@@ -127,8 +127,8 @@ export class Registry {
   }
 
   private makeNamespace(instance: Instance, commonJsNames: string[] | undefined): object {
-    // Node prints an object by the name of the class that made it.
-    const namespace = Object.setPrototypeOf(Reflect.construct({ Module: class {} }.Module, []), null);
+    // V8 reads the properties of Object.create(null) more slowly.
+    const namespace = Object.setPrototypeOf({}, null);
     instance.namespace = Object.defineProperty(namespace, Symbol.toStringTag, { value: 'Module' });
     const isWholeListed = Number.parseInt(process.versions.node, 10) >= 23 && !instance.id.endsWith('.json');
     const names = commonJsNames && (isWholeListed ? [...commonJsNames, 'module.exports'] : [...commonJsNames]).sort();

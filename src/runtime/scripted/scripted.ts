@@ -1,7 +1,7 @@
 // Runs real packages' ES modules from the code store. src/link/scripted/ chooses them, and says why.
 import { readFileSync } from 'node:fs';
 import { Module } from 'node:module';
-import { dirname, join, sep } from 'node:path';
+import { dirname, extname, join, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { applyRecipe, asSource, type Recipe, type Recipes } from '../../link/scripted/script-source.js';
 import { attempt } from '../../project/attempt.js';
@@ -13,6 +13,8 @@ import { pathFrom } from '../modules/roots.js';
 import { Facades } from './facades.js';
 import { Registry } from './registry.js';
 import { substituter } from './substitute-sources.js';
+
+const MODULE_ENDINGS = ['.js', '.mjs', ''];
 
 /** Any other flag might change what a name resolves to, or how a module loads. */
 const HARMLESS_FLAG =
@@ -71,7 +73,8 @@ export function runModulesAsScripts(
   substitute(host, {
     has(file) {
       // With a query, a URL names another instance.
-      if (!file.startsWith(tree) && (!file.startsWith(treeUrl) || /[?#]/.test(file))) return false;
+      const isInTree = file.startsWith(tree) || (file.startsWith(treeUrl) && !/[?#]/.test(file));
+      if (!isInTree || !MODULE_ENDINGS.includes(extname(file))) return false;
       const path = pathOf(file);
       if (Object.hasOwn(scripted, path)) return !!scripted[path];
       scripted[path] = Array.isArray(recipeOf(path));

@@ -15,7 +15,7 @@ const loader = Module as unknown as { registerHooks(hooks: { load: LoadHook }): 
 
 const READING_FUNCTION = /^(getSource(Sync)?|loadSource|getMaybeCachedSource|defaultLoadImpl)$/;
 
-/** The program's own reads get the file as it was published. */
+/** The program's own reads get the file itself. */
 function isCalledByLoader(): boolean {
   const { prepareStackTrace, stackTraceLimit } = Error;
   Object.assign(Error, { stackTraceLimit: 10, prepareStackTrace: (_: Error, frames: unknown) => frames });
@@ -38,7 +38,8 @@ function byWrappingFs({ require }: Host, substitutes: Substitutes): void {
       apply(read, self, args) {
         const file = args[0]?.href ?? args[0];
         const isSubstituted = isOn && typeof file === 'string' && substitutes.has(file) && isCalledByLoader();
-        return isSubstituted ? substitutes.sourceOf(file) : Reflect.apply(read, self, args);
+        if (!isSubstituted) return Reflect.apply(read, self, args);
+        return owner === fs ? substitutes.sourceOf(file) : Promise.resolve(substitutes.sourceOf(file));
       },
     });
   }
