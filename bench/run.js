@@ -11,10 +11,10 @@ import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage 
 import { publishedTools } from './tools.js';
 
 const PARTS = {
-  tools: () => publishedTools(5),
+  tools: () => publishedTools(11),
   'one-line': () => comparePeers('one-line.mjs', 41, 5),
-  middle: () => comparePeers('middle.mjs', 21, 3),
-  large: () => comparePeers('large.cjs', 11, 3),
+  middle: () => comparePeers('middle.mjs', 41, 3),
+  large: () => comparePeers('large.cjs', 21, 3),
   jobs: () => jobOptions(21),
   'with-node': () => carriedNode(31),
   modules: manyModules,

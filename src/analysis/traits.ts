@@ -59,7 +59,11 @@ const HARMLESS_TESTS = [
   String.raw`(!|&&|\|\||if\()<free>(require|module(\.parent)?)(?=[)&|?])(?!\?\.)`,
   String.raw`<free>(require|module(\.parent)?)(?=&&|[=!]==?)`,
 ];
-const HARMLESS = pattern([...HARMLESS_TESTS, String.raw`<free>(module\.)?require\(<string>\)`].join('|'), 'g');
+const HARMLESS_USES = [
+  String.raw`<free>(module\.)?require\(<string>\)`,
+  String.raw`Object\.defineProperty\(<free>module,"exports",`,
+];
+const HARMLESS = pattern([...HARMLESS_TESTS, ...HARMLESS_USES].join('|'), 'g');
 
 const HAS_LOADER = pattern(String.raw`["'](node:)?module["']|<free>module\.constructor`);
 const LOADER_REDIRECT =

@@ -19,18 +19,24 @@ const runsOnNode = (file: string): boolean =>
   isScript(file) || (!extname(file) && !!attempt(() => /^#!.*\b(node|tsx)\b/.test(readStart(file, 100).toString())));
 
 /** An embedded script is mere text unless something can load or start it by its path. */
-function ownScripts({ project }: Context, graph: ModuleGraph, { selection }: Choice): [string, Reach][] {
+function ownScripts(
+  { project, rules: { git } }: Context,
+  graph: ModuleGraph,
+  { selection }: Choice,
+): [string, Reach][] {
   const canRunScripts =
     graph.all.some(({ module }) => module.traits.has('computes')) ||
     graph.loadsBuiltin('node:child_process', 'node:worker_threads', 'node:cluster');
+  // A tool that works from what npm publishes cannot need its `scripts/build.js`.
+  const runsAsPublished = Array.isArray(project.json.files) && git.isPublished(project.entry);
   return [...selection.files]
     .filter(([file]) => canRunScripts && (runsOnNode(file) || file.endsWith('.node')))
     .map(([file, naming]) => {
       const isInOtherProject = ![undefined, project.folder].includes(
         project.nearestManifest(file, (json) => json.name),
       );
-      const isDoubtful =
-        naming === 'published' || (naming !== 'alone' && isInOtherProject) || isStray(project.pathOf(file));
+      const isApart = isInOtherProject || (runsAsPublished && !git.isPublished(file));
+      const isDoubtful = naming === 'published' || (naming !== 'alone' && isApart) || isStray(project.pathOf(file));
       return [file, isDoubtful ? 'stray' : 'possible'];
     });
 }

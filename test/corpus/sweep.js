@@ -15,13 +15,16 @@ const { values: options, positionals } = parseArgs({
 });
 
 const DESCRIBE = `const kindOf = (get) => { try { return typeof get(); } catch { return 'throws'; } };
-const describe = (value) => [typeof value, ...Object.keys(Object(value)).sort().map((key) => key + ':' + kindOf(() => value[key]))];
+const describe = (value) => [typeof value, ...Object.keys(typeof value === 'string' ? {} : Object(value)).sort().map((key) => key + ':' + kindOf(() => value[key]))];
 console.log(JSON.stringify([describe(all), describe(all?.default)]));
 setTimeout(process.exit);`;
 const PROGRAMS = {
   mjs: (name) => `import * as all from ${JSON.stringify(name)};\n${DESCRIBE}`,
   cjs: (name) => `const all = require(${JSON.stringify(name)});\n${DESCRIBE}`,
 };
+
+/** A warning may name a file, which lies in the suite's folder or else in the cache. */
+const SOURCE_FOLDER = /\/\S*?\/(work|[\da-f]{32}\/files)\//g;
 
 const seen = new Set();
 /** By a hash of the name, so that the sample stays the same when other packages come or go. */
@@ -50,7 +53,7 @@ async function observe(command, place) {
     env: bareEnvironment(place),
     timeout: 60_000,
   });
-  return { status, stdout, stderr: steady(stderr) };
+  return { status, stdout, stderr: steady(stderr).replace(SOURCE_FOLDER, '') };
 }
 
 async function prepare({ work, scratch }, each, at) {

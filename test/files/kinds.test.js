@@ -267,6 +267,14 @@ test('git-ignored data gets a warning with both remedies, unless it is published
   assert.equal(buildTool(files, ['--exclude', 'gen']).embedded, []);
 });
 
+test('many git-ignored files in one folder get one warning', () => {
+  const samples = Object.fromEntries([1, 2, 3, 4, 5].map((at) => [`gen/${at}.txt`, 'a']));
+  const program = 'require("fs").readdirSync(`${__dirname}/gen`);';
+  const { warnings } = buildTool({ 'app.cjs': program, ...samples, '.gitignore': 'gen/*.txt' });
+  assert.is(warnings.length, 1);
+  assert.match(warnings[0].message, /--exclude gen\/1.txt.* 4 more in gen\//);
+});
+
 test('packages that are only needed by others fold into one line', () => {
   const cwd = folder({
     'app.cjs': 'require("dep"); require("other");',

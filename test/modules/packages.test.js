@@ -118,6 +118,25 @@ test('a real package brings what it declares or its reachable code imports, and 
   assert.equal(tool.carried, ['dep', 'other']);
 });
 
+test('a script that a published tool does not publish brings no package', () => {
+  const tool = sameAsUnbundled({
+    'cli.cjs': `const at = (name) => require('path').join(__dirname, name); require(at('plugins') + '/' + process.argv.length);
+      console.log(['plugins', 'scripts'].map(at).map(require('fs').existsSync));`,
+    'package.json': { bin: 'cli.cjs', files: ['plugins'], devDependencies: { toolchain: '1', other: '1' } },
+    'plugins/2.js': 'console.log(require("other"));',
+    'scripts/build.js': 'require("toolchain");',
+    ...installed('toolchain', { 'index.js': '' }),
+    ...OTHER,
+  });
+  assert.equal(tool.carried, ['other']);
+});
+
+test('a package that defines module.exports as a getter is linked', () => {
+  const index = 'let n = 0; Object.defineProperty(module, "exports", { enumerable: true, get: () => ({ n: ++n }) });';
+  const program = 'console.log(require("dep").n - require("dep").n);';
+  assert.equal(sameAsUnbundled({ 'app.cjs': program, ...installed('dep', { 'index.js': index }) }).carried, []);
+});
+
 test('a package that esbuild cannot link is real', () => {
   const files = {
     'index.js': 'export default () => (process.argv[9] ? import("./broken.js") : 1);',

@@ -42,6 +42,8 @@ export function outsidePathOf({ project, options }: Context, path: string): stri
   return (relative(project.entryFolder, path) || '.') + slash;
 }
 
+const MOST_WARNINGS_FOR_FOLDER = 3;
+
 /** Git-ignored data may be a generated asset, or the developer's own state. Only the user knows. */
 export function warnOfIgnoredData({ rules, project }: Context, files: string[]): Warning[] {
   const { git } = rules;
@@ -54,9 +56,16 @@ export function warnOfIgnoredData({ rules, project }: Context, files: string[]):
       while (git.isIgnored(dirname(top)) && !isWithin(project.entry, dirname(top))) top = dirname(top);
       return displayPath(top);
     });
-  return [...new Set(tops)].map((path) => ({
-    message: `${path} is ignored by git, and was embedded. If it is state or this machine's config, add --exclude ${path}. If the program needs it, add --include ${path}.`,
-  }));
+  const byFolder = new Map(tops.map((top) => [dirname(top), new Set<string>()]));
+  for (const top of tops) byFolder.get(dirname(top))?.add(top);
+  return [...byFolder].flatMap(([folder, siblings]) => {
+    const paths = [...siblings];
+    const isFolded = paths.length > MOST_WARNINGS_FOR_FOLDER && folder !== '.';
+    const more = isFolded ? ` The same goes for ${paths.length - 1} more in ${folder}/.` : '';
+    return paths.slice(0, isFolded ? 1 : undefined).map((path) => ({
+      message: `${path} is ignored by git, and was embedded. If it is state or this machine's config, add --exclude ${path}. If the program needs it, add --include ${path}.${more}`,
+    }));
+  });
 }
 
 /** Node cannot be relied on to load TypeScript from beside the executable. */
