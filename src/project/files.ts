@@ -1,4 +1,4 @@
-import { closeSync, type Dirent, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, type Dirent, fstatSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { attempt } from './attempt.js';
 
@@ -14,9 +14,9 @@ export const isWithin = (path: string, folder: string): boolean => `${path}/`.st
 export const namesIn = (folder: string): string[] => (attempt(() => readdirSync(folder)) ?? []).sort();
 
 export function readStart(file: string, length: number): Buffer {
-  const start = Buffer.alloc(length);
   const descriptor = openSync(file, 'r');
   try {
+    const start = Buffer.alloc(Math.min(length, fstatSync(descriptor).size));
     return start.subarray(0, readSync(descriptor, start));
   } finally {
     closeSync(descriptor);
