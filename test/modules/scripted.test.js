@@ -99,6 +99,11 @@ const SCRIPTED = {
       export const done = fs.promises.readFile(url).then((bytes) => console.log(\`\${bytes}\`));`,
     'a.js': 'export { sep } from "node:path";',
   },
+  mapper: {
+    'main.js': `import fs from 'node:fs'; const before = Error.prepareStackTrace;
+      Error.prepareStackTrace = () => fs.readFileSync(import.meta.filename, 'utf8').length;
+      console.log(new Error().stack); Error.prepareStackTrace = before;`,
+  },
   absent: { 'main.js': 'import { noSuchThing } from "node:util"; console.log("ran");' },
   failing: {
     'main.js': `const [a, b] = [() => import('./a.js'), () => import('./b.js')];

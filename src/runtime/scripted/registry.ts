@@ -15,6 +15,7 @@ const loader = Module as unknown as { _load(file: string, parent: undefined, isM
 
 /** An ES module, CommonJS, JSON or a built-in, as its importers see it. */
 export class Instance {
+  dependencyIds: ModuleId[] = [];
   dependencies: Instance[] = [];
   imports: [Origin, Setter][] = [];
   exports: () => ExportTable = () => [];
@@ -77,19 +78,20 @@ export class Registry {
 
   constructor(private readonly scripts: Scripts) {}
 
-  /** Links a module and all that it imports, and runs none. */
-  get(id: ModuleId): Instance {
-    const known = this.instances.get(id);
+  /** Links a module and all that it imports, and runs none. A chain of imports may be too long for recursion. */
+  get(first: ModuleId): Instance {
+    const known = this.instances.get(first);
     if (known) return known;
-    const instance = new Instance(id);
-    this.instances.set(id, instance);
-    if (id.startsWith(REQUIRED)) {
-      instance.body = () => {
-        const exports = loader._load(this.scripts.fileOf(id.slice(REQUIRED.length)), undefined, false);
-        instance.publishAll((name) => variableOfCommonJs(exports, name));
-      };
-    } else if (!id.startsWith('node:')) this.link(instance);
-    return instance;
+    const fresh = new Map([[first, this.open(first)]]);
+    for (const instance of fresh.values()) {
+      instance.dependencies = instance.dependencyIds.map((id) => {
+        if (!this.instances.has(id) && !fresh.has(id)) fresh.set(id, this.open(id));
+        return (this.instances.get(id) ?? fresh.get(id)) as Instance;
+      });
+    }
+    for (const [id, instance] of fresh) this.instances.set(id, instance);
+    for (const { imports } of fresh.values()) for (const [origin, set] of imports) this.follow(origin, set);
+    return this.get(first);
   }
 
   follow([id, variable]: Origin, set: Setter): void {
@@ -106,16 +108,22 @@ export class Registry {
     instance.publishAll((name) => (name === WHOLE ? namespace : namespace[name]));
   }
 
-  private link(instance: Instance): void {
+  private open(id: ModuleId): Instance {
+    const instance = new Instance(id);
+    if (id.startsWith(REQUIRED)) {
+      instance.body = () => {
+        const exports = loader._load(this.scripts.fileOf(id.slice(REQUIRED.length)), undefined, false);
+        instance.publishAll((name) => variableOfCommonJs(exports, name));
+      };
+    } else if (!id.startsWith('node:')) this.startScript(instance);
+    return instance;
+  }
+
+  private startScript(instance: Instance): void {
     const [script, own] = this.scripts.open(instance.id);
     const steps = script.call(undefined, {
       ...own,
-      link: (dependencies, imports, exports) => {
-        // First, since a module in a cycle may ask for this one's namespace.
-        Object.assign(instance, { imports, exports });
-        instance.dependencies = dependencies.map((id) => this.get(id));
-        for (const [origin, set] of imports) this.follow(origin, set);
-      },
+      link: (dependencyIds, imports, exports) => Object.assign(instance, { dependencyIds, imports, exports }),
       publish(result, variable, value) {
         instance.publish(variable, value);
         return result;

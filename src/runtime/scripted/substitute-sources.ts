@@ -13,18 +13,17 @@ export interface Substitutes {
 type LoadHook = (url: string, context: object, next: (url: string, context: object) => unknown) => unknown;
 const loader = Module as unknown as { registerHooks(hooks: { load: LoadHook }): void; register: () => unknown };
 
-const READING_FUNCTION = /^(getSource(Sync)?|loadSource|getMaybeCachedSource|defaultLoadImpl)$/;
+const LOADERS_READ = /\b(getSource(Sync)?|loadSource|getMaybeCachedSource|defaultLoadImpl) \(node:internal\/modules\//;
 
-/** The program's own reads get the file itself. */
+/** The program's own reads get the file itself. Inside another such hook, V8 passes over this one and gives its usual text. */
 function isCalledByLoader(): boolean {
   const { prepareStackTrace, stackTraceLimit } = Error;
-  Object.assign(Error, { stackTraceLimit: 10, prepareStackTrace: (_: Error, frames: unknown) => frames });
-  const frames = new Error().stack as unknown as NodeJS.CallSite[];
+  const withoutLines = (_: Error, frames: NodeJS.CallSite[]): string =>
+    frames.map((frame) => `${frame.getFunctionName()} (${frame.getFileName()})`).join();
+  Object.assign(Error, { stackTraceLimit: 10, prepareStackTrace: withoutLines });
+  const { stack } = new Error();
   Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  return frames.some(
-    (frame) =>
-      frame.getFileName()?.startsWith('node:internal/modules/') && READING_FUNCTION.test(`${frame.getFunctionName()}`),
-  );
+  return LOADERS_READ.test(`${stack}`);
 }
 
 function byWrappingFs({ require }: Host, substitutes: Substitutes): void {
