@@ -16,8 +16,7 @@ const { values: options, positionals } = parseArgs({
 
 const DESCRIBE = `const kindOf = (get) => { try { return typeof get(); } catch { return 'throws'; } };
 const describe = (value) => [typeof value, ...Object.keys(typeof value === 'string' ? {} : Object(value)).sort().map((key) => key + ':' + kindOf(() => value[key]))];
-console.log(JSON.stringify([describe(all), describe(all?.default)]));
-setTimeout(process.exit);`;
+process.stdout.write(JSON.stringify([describe(all), describe(all?.default)]), () => setTimeout(process.exit));`;
 const PROGRAMS = {
   mjs: (name) => `import * as all from ${JSON.stringify(name)};\n${DESCRIBE}`,
   cjs: (name) => `const all = require(${JSON.stringify(name)});\n${DESCRIBE}`,

@@ -28,6 +28,9 @@ const CASES = {
       }),
     },
   },
+  'an ES module is no main module of CommonJS': {
+    files: { 'app.mjs': `console.log(Object.keys(process).includes('main' + 'Module'))` },
+  },
   'a load in a string or comment is none': {
     files: { 'app.cjs': `// require('./nope')\nconsole.log("require('./nope')", \`import a from 'nope'\`)` },
   },

@@ -64,6 +64,7 @@ function run(host: Host<Parts>): void {
   const filename = linksPackages ? `${host.file}/node_modules/program` : host.file;
   if (start.kind !== 'real' || sections.includes('maps')) watchErrors(host, filename, places?.project);
 
+  if (start.kind === 'module') delete process.mainModule;
   const source = (): string => `${host.section('program')}`;
   const link = (): ProgramFactory =>
     (compile ? compile(source, filename) : host.evaluate(`return ${source()}`, filename)) as ProgramFactory;

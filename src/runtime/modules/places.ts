@@ -191,6 +191,6 @@ export function openPlaces(host: Host<Parts>, folder: string | undefined, core: 
   if (start.kind === 'real' && start.entry.includes('node_modules/'))
     process.argv[1] = roots.inTree(start.main ?? start.entry);
   // This file is the main module so far. A real entry replaces it, and a linked ES module leaves none.
-  process.mainModule = undefined;
+  delete process.mainModule;
   return setUpPlaces(roots, core, guard);
 }
