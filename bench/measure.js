@@ -38,9 +38,17 @@ export const peakMb = (command) =>
       .at(-1),
   ) / 1024;
 
+/** The geometric mean of the middle half. A median would leap between two groups where one core is slower than another. */
+function typical(values) {
+  const quarter = values.length >> 2;
+  const middle = [...values].sort((a, b) => a - b).slice(quarter, values.length - quarter);
+  return Math.exp(middle.reduce((sum, value) => sum + Math.log(value), 0) / middle.length);
+}
+
 /**
  * Takes every measurement in turn, round after round, so that drift in the machine meets all alike. Each round begins
- * with the next one. Gives each one's median, and the median of its ratios to the first in the same round.
+ * with the next one, so an even number of rounds is fairest. Gives each one's typical value, and its typical ratio to
+ * the first in the same round.
  */
 export function compare(rounds, measurements) {
   const names = Object.keys(measurements);
@@ -53,8 +61,8 @@ export function compare(rounds, measurements) {
     return values;
   });
   const summary = (at) => ({
-    value: median(samples.map((round) => round[at])),
-    ratio: median(samples.map((round) => round[at] / round[0])),
+    value: typical(samples.map((round) => round[at])),
+    ratio: typical(samples.map((round) => round[at] / round[0])),
   });
   return Object.fromEntries(names.map((name, at) => [name, summary(at)]));
 }

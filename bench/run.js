@@ -11,12 +11,12 @@ import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage 
 import { publishedTools } from './tools.js';
 
 const PARTS = {
-  tools: () => publishedTools(11),
-  'one-line': () => comparePeers('one-line.mjs', 41, 5),
-  middle: () => comparePeers('middle.mjs', 41, 3),
-  large: () => comparePeers('large.cjs', 21, 3),
-  jobs: () => jobOptions(21),
-  'with-node': () => carriedNode(31),
+  tools: () => publishedTools(12),
+  'one-line': () => comparePeers('one-line.mjs', 40, 5),
+  middle: () => comparePeers('middle.mjs', 40, 3),
+  large: () => comparePeers('large.cjs', 20, 3),
+  jobs: () => jobOptions(28),
+  'with-node': () => carriedNode(60),
   modules: manyModules,
   prebundled: prebundledPackage,
   payload: largePayloads,

@@ -109,7 +109,7 @@ export function largePayloads() {
   const each = (rounds, measure) =>
     compare(rounds, Object.fromEntries(files.map(({ name, file }) => [name, () => measure(file)])));
   const [start, memory, byNode] = [
-    each(31, (file) => run([file]).ms),
+    each(30, (file) => run([file]).ms),
     each(5, (file) => peakMb([file])),
     each(3, (file) => run([NODE, file]).ms),
   ];
