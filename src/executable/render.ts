@@ -7,9 +7,9 @@ import { readRuntimePart } from './assets.js';
 import { checksum } from './format/checksum.js';
 import type { CarriedNode, Manifest, Settings } from './format/manifest.js';
 import { packTree } from './format/pack-tree.js';
-import { asciiIfLarge, gzipSection, READABLE_BYTES, type Section, textSection, withTitle } from './format/sections.js';
+import { asciiIfLarge, gzipSection, type Section, textSection, withTitle } from './format/sections.js';
 import { renderHeader } from './header.js';
-import { offspringFile, PARTS_IN_BODY, runtimeSections } from './runtime-parts.js';
+import { isWorthCaching, offspringFile, PARTS_IN_BODY, runtimeSections } from './runtime-parts.js';
 
 export interface RenderOptions {
   shebang: string;
@@ -74,7 +74,7 @@ function renderHead(manifest: Manifest, sections: Section[], prelude: string | u
 export async function renderExecutable(bundle: Bundle, options: RenderOptions): Promise<Buffer[]> {
   const { name, version, root, start, items, contents } = bundle;
   const { shebang, node, platforms, settings, prelude } = options;
-  const hasBody = items.length + options.nodes.length > 0 || (bundle.program?.length ?? 0) > READABLE_BYTES;
+  const hasBody = isWorthCaching(bundle) || options.nodes.length > 0;
   const [runtime, program, tree, nodes] = await Promise.all([
     runtimeSections(bundle, settings, hasBody),
     programSections(bundle),

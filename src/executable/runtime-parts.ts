@@ -3,18 +3,18 @@ import type { TreeItem } from '../link/tree.js';
 import { OFFSPRING } from '../link/tree-names.js';
 import { readRuntimePart } from './assets.js';
 import type { Settings } from './format/manifest.js';
-import { type Section, textSection } from './format/sections.js';
+import { READABLE_BYTES, type Section, textSection } from './format/sections.js';
 import { needsSupervisor } from './format/start-variables.js';
 
 /** A warm start does without these, or has them from the code cache, so they can wait in the body. */
 export const PARTS_IN_BODY = ['stack', 'relaunch', 'unpack', 'scripted', 'places', 'guard'];
 
+export const isWorthCaching = ({ items, program = '' }: Bundle): boolean =>
+  items.length > 0 || program.length > READABLE_BYTES;
+
 /** The parts of the runtime that a program needs, each as a section. */
-export function runtimeSections(
-  { usesPlaces, layout, items, scripts }: Bundle,
-  settings: Settings | undefined,
-  hasBody: boolean,
-): Promise<Section[]> {
+export function runtimeSections(bundle: Bundle, settings: Settings | undefined, hasBody: boolean): Promise<Section[]> {
+  const { usesPlaces, layout, items, scripts } = bundle;
   const isNeeded = {
     loader: true,
     'eval-start': true,
@@ -22,7 +22,7 @@ export function runtimeSections(
     relaunch: true,
     body: hasBody,
     cache: hasBody,
-    'code-cache': hasBody,
+    'code-cache': isWorthCaching(bundle),
     scripted: scripts,
     unpack: items.length > 0,
     places: usesPlaces,

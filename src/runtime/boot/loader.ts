@@ -57,7 +57,8 @@ export function start(host: Host<Parts>): void {
 function run(host: Host<Parts>): void {
   const { key, start, sections, linksPackages } = host.manifest;
   const folder = key ? host.part('cache').openBuildFolder(host) : undefined;
-  const compile = folder ? host.part('code-cache').openCodeCache(host, folder) : undefined;
+  const compile =
+    folder && sections.includes('code-cache') ? host.part('code-cache').openCodeCache(host, folder) : undefined;
   const linker = createCoreLinker(host.require);
   const places = sections.includes('places') ? host.part('places').openPlaces(host, folder, linker) : undefined;
   // Node keeps quiet about some deprecations if the file that is to blame lies in node_modules.
