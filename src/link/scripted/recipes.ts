@@ -50,7 +50,7 @@ function starTargetsOf({ graph }: Plan, node: GraphNode): GraphNode[] {
   );
 }
 
-/** export * from './a.js'; export * from './b.js', where both give `x`. Node must see that it is one variable. */
+/** export * from 'a'; export * from 'b', where both give `x`. Node must see that it is one variable. */
 function hasMeetingStars(plan: Plan, node: GraphNode): boolean {
   const names = [...new Set(starTargetsOf(plan, node))].flatMap((star) => {
     const family = new Set([star]);
