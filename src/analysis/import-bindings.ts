@@ -1,5 +1,4 @@
-import type * as t from '@babel/types';
-import { parseNodes } from './syntax/syntax.js';
+import { nameIn, parseNodes } from './syntax/syntax.js';
 
 /** One name that a statement takes from a module. `imported` is absent for the whole namespace. */
 export interface ImportBinding {
@@ -7,8 +6,6 @@ export interface ImportBinding {
   local?: string;
   exported?: string;
 }
-
-const nameIn = (node: t.Identifier | t.StringLiteral): string => (node.type === 'Identifier' ? node.name : node.value);
 
 /** The names in one `import … from` or `export … from` statement. */
 export function bindingsOf(statement: string): ImportBinding[] {

@@ -1,7 +1,17 @@
 // What an ES module takes and gives, and where it writes what it gives.
 import type * as t from '@babel/types';
 import { type Binding, Scopes } from './syntax/scopes.js';
-import { isCall, isImportMeta, isMember, keyOf, type Node, parentOf, parseNodes, stringOf } from './syntax/syntax.js';
+import {
+  isCall,
+  isImportMeta,
+  isMember,
+  keyOf,
+  type Node,
+  nameIn,
+  parentOf,
+  parseNodes,
+  stringOf,
+} from './syntax/syntax.js';
 
 /** A name in another module, or that module's namespace if `name` is absent. */
 export interface Taken {
@@ -33,8 +43,6 @@ export interface ModuleShape {
 
 /** The variable that stands for a default export with no name of its own. */
 export const UNNAMED_DEFAULT = '__default';
-
-const nameIn = (node: t.Identifier | t.StringLiteral): string => (node.type === 'Identifier' ? node.name : node.value);
 
 /** The node that gives a variable its value at this mention, if any does. */
 function writerOf(node: Node): Node | undefined {

@@ -57,7 +57,8 @@ export interface PlacesLinker {
   handOver(path: unknown): unknown;
 }
 
-/** A built-in's name, the path of an ES module, or `require:` and the path of CommonJS or JSON. */
+export const REQUIRED = 'require:';
+/** A built-in's name, the path of an ES module, or {@link REQUIRED} and the path of CommonJS or JSON. */
 export type ModuleId = string;
 /** A variable of a module or else its namespace. That of CommonJS lists its names. */
 export type Origin = [module: ModuleId, variable?: string | string[]];

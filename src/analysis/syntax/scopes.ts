@@ -1,5 +1,16 @@
 import type * as t from '@babel/types';
-import { closest, isCall, isFunction, isMember, keyOf, type Node, parentOf, stringOf, unwrap } from './syntax.js';
+import {
+  closest,
+  isCall,
+  isFunction,
+  isMember,
+  keyOf,
+  type Node,
+  nameIn,
+  parentOf,
+  stringOf,
+  unwrap,
+} from './syntax.js';
 
 export interface Binding {
   id: t.Identifier;
@@ -111,8 +122,7 @@ export class Scopes {
     } else if (node.type === 'CatchClause') this.declare(node.param, node, { isParameter: true });
     else if (node.type === 'ImportDeclaration') {
       for (const part of node.specifiers) {
-        const imported = part.type === 'ImportSpecifier' ? part.imported : undefined;
-        const property = imported?.type === 'Identifier' ? imported.name : imported?.value;
+        const property = part.type === 'ImportSpecifier' ? nameIn(part.imported) : undefined;
         this.declare(part.local, parentOf(node), { from: node.source.value, property });
       }
     }

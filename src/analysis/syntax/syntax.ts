@@ -85,6 +85,10 @@ export function keyOf(node: Node): string | undefined {
   return key?.type === 'Identifier' && !(node as Member).computed ? key.name : stringOf(key ?? undefined);
 }
 
+/** An imported or exported name, which may be written as a string. */
+export const nameIn = (node: t.Identifier | t.StringLiteral): string =>
+  node.type === 'Identifier' ? node.name : node.value;
+
 export const isImportMeta = (node: Node): boolean => node.type === 'MetaProperty' && node.meta.name === 'import';
 
 const BRANCHING = /^(IfStatement|ConditionalExpression|LogicalExpression|SwitchCase)$/;

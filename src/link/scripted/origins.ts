@@ -3,7 +3,7 @@ import type { Taken } from '../../analysis/module-shape.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { commonJsNames } from '../commonjs-names.js';
-import type { ExportTable, ModuleId, Origin } from '../linker.js';
+import { type ExportTable, type ModuleId, type Origin, REQUIRED } from '../linker.js';
 import { type Candidate, type Dependency, passedOn } from './candidates.js';
 
 const isEsModule = (dependency: Dependency | undefined): dependency is GraphNode =>
@@ -24,7 +24,7 @@ export class Origins {
 
   idOf(dependency: Dependency): ModuleId {
     if (typeof dependency === 'string') return dependency;
-    return `${isEsModule(dependency) ? '' : 'require:'}${this.plan.context.project.pathOf((dependency as GraphNode).module.file)}`;
+    return `${isEsModule(dependency) ? '' : REQUIRED}${this.plan.context.project.pathOf((dependency as GraphNode).module.file)}`;
   }
 
   ofImport(node: GraphNode, taken: Taken, asked = new Set<string>()): Origin {

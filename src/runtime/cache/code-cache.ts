@@ -1,10 +1,11 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { Script } from 'node:vm';
 import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
 import type * as scripted from '../scripted/scripted.js';
 import { CodeStore } from './code-store.js';
-import { type CompileScript, cacheRealCode } from './real-code.js';
+import type { Compiler } from './compiler.js';
+import { cacheRealCode } from './real-code.js';
 
 export interface Parts {
   scripted: typeof scripted;
@@ -56,12 +57,17 @@ export function openCodeCache(host: Host<Parts>, folder: string): CompileProgram
     if (!isDue) setTimeout(() => attempt(save), SETTLED_AFTER_MS).unref();
     isDue = true;
   }
-  const compile: CompileScript = (name, source, filename, stored, offsets) => {
+  const compile: Compiler['compile'] = (name, source, filename, stored, offsets) => {
     const script = new Script(source, { filename, ...offsets, cachedData: stored?.code });
     if (script.cachedDataRejected) store.forget(name);
     if (!stored || script.cachedDataRejected) markDue();
     scripts.set(name, [script, source]);
     return script;
+  };
+
+  const evaluate: Compiler['evaluate'] = (name, source, filename, offsets) => {
+    const stored = store.read(name);
+    return compile(name, stored?.source ?? source(), filename, stored, offsets).runInThisContext();
   };
 
   // Hashed, because arguments can be secrets.
@@ -70,22 +76,19 @@ export function openCodeCache(host: Host<Parts>, folder: string): CompileProgram
   if (isNewShape) shapes.push(shape);
   if (isNewShape || Date.now() - savedAt > REFRESH_AFTER_MS) markDue();
   process.on('exit', () => attempt(save));
-  if (host.manifest.trees) cacheRealCode(host, folder, store, compile, markDue);
-  function evaluate(name: string, source: () => string, filename: string, stored = store.read(name)): unknown {
-    return compile(name, stored?.source ?? source(), filename, stored).runInThisContext();
-  }
+  const compiler: Compiler = { tree: join(folder, 'files') + sep, store, compile, evaluate, markDue };
+  if (host.manifest.trees) cacheRealCode(host, folder, compiler);
   // The parts of the runtime that are still to come are cached too.
   host.part = (name) => {
     const source = (): string => `(function (require) {${host.section(name)}\n})`;
     return (evaluate(`part ${name}`, source, `node:polyglot/${name}`) as (load: NodeJS.Require) => never)(host.require);
   };
-  if (host.manifest.sections.includes('scripts'))
-    host.part('scripted').runModulesAsScripts(host, folder, store, compile, markDue);
+  if (host.manifest.sections.includes('scripts')) host.part('scripted').runModulesAsScripts(host, compiler);
   return (source, filename) => {
     // Its code names its file, and the executable may lie in several places.
     const name = `program ${filename}`;
     const stored = store.read(name);
     tell(stored);
-    return evaluate(name, source, filename, stored);
+    return compile(name, stored?.source ?? source(), filename, stored).runInThisContext();
   };
 }

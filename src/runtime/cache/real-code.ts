@@ -1,32 +1,19 @@
 // Starts real CommonJS from the store. Node still makes each module and its cache entry, and other hooks wrap these.
 import { join, sep } from 'node:path';
-import type { Script } from 'node:vm';
 import { seemsToImport } from '../../link/seems-to-import.js';
 import type { Host } from '../boot/host.js';
-import type { CodeStore, Stored } from './code-store.js';
+import type { Stored } from './code-store.js';
+import type { Compiler } from './compiler.js';
 
 interface RealModule extends NodeJS.Module {
   _compile(source: string, filename: string, format?: string): unknown;
 }
 
-export type CompileScript = (
-  name: string,
-  source: string,
-  filename: string,
-  stored: Stored | undefined,
-  offsets?: { lineOffset?: number; columnOffset?: number },
-) => Script;
-
 const WRAPPER = '(function (exports, require, module, __filename, __dirname) {';
 const UNWRAPPER = '\n})';
 
 /** Answers each `require` from the tree as it was answered before. */
-function rememberResolutions(
-  Module: ReturnType<NodeJS.Require>,
-  tree: string,
-  store: CodeStore,
-  onChange: () => void,
-): void {
+function rememberResolutions(Module: ReturnType<NodeJS.Require>, { tree, store, markDue }: Compiler): void {
   const { resolutions } = store.facts;
   const native = Module._resolveFilename;
   Module._resolveFilename = function (
@@ -45,7 +32,7 @@ function rememberResolutions(
     const found = native.call(this, request, parent, isMain, options);
     if (found.startsWith(tree)) {
       resolutions[key] = found.slice(tree.length);
-      onChange();
+      markDue();
     }
     return found;
   };
@@ -64,19 +51,13 @@ function requireFor(Module: ReturnType<NodeJS.Require>, module: RealModule): Nod
   });
 }
 
-export function cacheRealCode(
-  host: Host,
-  folder: string,
-  store: CodeStore,
-  compile: CompileScript,
-  onChange: () => void,
-): void {
+export function cacheRealCode(host: Host, folder: string, compiler: Compiler): void {
+  const { tree, store, compile } = compiler;
   const Module = host.require('module');
   const { root, start } = host.manifest;
-  const tree = join(folder, 'files') + sep;
   const seemingImporters = new Set(start.seemingImporters?.map((path) => join(root, path)));
   if (start.leavesCodeToNode) Module.enableCompileCache?.(join(folder, 'carried'));
-  rememberResolutions(Module, tree, store, onChange);
+  rememberResolutions(Module, compiler);
 
   let loading: Stored | undefined;
   const readFromDisk = Module._extensions['.js'];

@@ -1,6 +1,14 @@
 // Links and runs ES modules that have become scripts. Each write to an exported variable is copied to its importers.
 import { Module } from 'node:module';
-import type { ExportTable, ModuleId, Origin, ScriptLinker, Setter } from '../../link/linker.js';
+import {
+  type ExportTable,
+  type ModuleId,
+  type Origin,
+  REQUIRED,
+  type ScriptLinker,
+  type Setter,
+} from '../../link/linker.js';
+import { attempt } from '../../project/attempt.js';
 
 export type ModuleScript = (this: undefined, linker: ScriptLinker) => Generator;
 
@@ -10,7 +18,6 @@ export interface Scripts {
   open(path: string): [script: ModuleScript, own: Pick<ScriptLinker, 'meta' | 'native'>];
 }
 
-const REQUIRED = 'require:';
 const loader = Module as unknown as { _load(file: string, parent: undefined, isMain: boolean): unknown };
 
 /** An ES module, CommonJS, JSON or a built-in, as its importers see it. */
@@ -68,9 +75,9 @@ const WHOLE = '*';
 
 function variableOfCommonJs(exports: unknown, name: string): unknown {
   if (name === 'default' || name === 'module.exports') return exports;
-  try {
-    return Object.hasOwn(exports as object, name) ? (exports as Record<string, unknown>)[name] : undefined;
-  } catch {}
+  return attempt(() =>
+    Object.hasOwn(exports as object, name) ? (exports as Record<string, unknown>)[name] : undefined,
+  );
 }
 
 export class Registry {

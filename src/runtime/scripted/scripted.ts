@@ -1,17 +1,17 @@
 // Runs real packages' ES modules from the code store. src/link/scripted/ chooses them, and says why.
 import { readFileSync } from 'node:fs';
 import { Module } from 'node:module';
-import { dirname, extname, join, sep } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { REQUIRED } from '../../link/linker.js';
 import { applyRecipe, asSource, type Recipe, type Recipes } from '../../link/scripted/script-source.js';
 import { attempt } from '../../project/attempt.js';
 import type { Host } from '../boot/host.js';
-import type { CodeStore } from '../cache/code-store.js';
-import type { CompileScript } from '../cache/real-code.js';
+import type { Compiler } from '../cache/compiler.js';
 import { nativeCodeAt } from '../modules/native-code.js';
 import { pathFrom } from '../modules/roots.js';
 import { Facades } from './facades.js';
-import { Registry } from './registry.js';
+import { type ModuleScript, Registry } from './registry.js';
 import { substituter } from './substitute-sources.js';
 
 const MODULE_ENDINGS = ['.js', '.mjs', ''];
@@ -36,16 +36,9 @@ function followBuiltins(registry: Registry): void {
   sync();
 }
 
-export function runModulesAsScripts(
-  host: Host,
-  folder: string,
-  store: CodeStore,
-  compile: CompileScript,
-  onChange: () => void,
-): void {
+export function runModulesAsScripts(host: Host, { tree, store, evaluate, markDue }: Compiler): void {
   const substitute = resolvesAsBuilt() && substituter();
   if (!substitute) return;
-  const tree = join(folder, 'files') + sep;
   const treeUrl = pathToFileURL(tree).href;
   const project = join(tree, host.manifest.root);
   const fileOf = (path: string): string => join(project, path);
@@ -61,9 +54,8 @@ export function runModulesAsScripts(
     open(path) {
       const filename = fileOf(path);
       const url = pathToFileURL(filename).href;
-      const stored = store.read(`module ${path}`);
-      const source = stored?.source ?? applyRecipe(asSource(readFileSync(filename, 'utf8')), recipeOf(path) as Recipe);
-      const script = compile(`module ${path}`, source, url, stored, { lineOffset: -1 }).runInThisContext();
+      const source = (): string => applyRecipe(asSource(readFileSync(filename, 'utf8')), recipeOf(path) as Recipe);
+      const script = evaluate(`module ${path}`, source, url, { lineOffset: -1 }) as ModuleScript;
       const meta = { __proto__: null, dirname: dirname(filename), filename, url };
       return [script, { meta, native: nativeCodeAt(filename) }];
     },
@@ -78,14 +70,14 @@ export function runModulesAsScripts(
       const path = pathOf(file);
       if (Object.hasOwn(scripted, path)) return !!scripted[path];
       scripted[path] = Array.isArray(recipeOf(path));
-      onChange();
+      markDue();
       return !!scripted[path];
     },
     sourceOf: (file) => facades.sourceOf(pathOf(file)),
     settle() {
       facades.isPassive = true;
       for (const id of registry.instances.keys())
-        if (!/^(node|require):/.test(id)) attempt(() => host.require(fileOf(id)));
+        if (!id.startsWith('node:') && !id.startsWith(REQUIRED)) attempt(() => host.require(fileOf(id)));
       facades.isPassive = false;
     },
   });
