@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import type { Settings } from './contract/manifest.js';
 import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
-import type { Settings } from './executable/format/manifest.js';
 import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';

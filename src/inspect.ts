@@ -1,9 +1,9 @@
 import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Settings } from './contract/manifest.js';
+import { readTree, writeTree } from './contract/tree.js';
 import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
-import type { Settings } from './executable/format/manifest.js';
-import { type Executable, readExecutable } from './executable/format/read-executable.js';
-import { readTree, writeTree } from './executable/format/tree.js';
+import { type Executable, readExecutable } from './executable/read-executable.js';
 import { describeNode } from './options/node-versions.js';
 import { failure, PolyglotError, usageError } from './options/polyglot-error.js';
 import type { Contents } from './plan/contents.js';

@@ -1,5 +1,5 @@
 import type { Loader, Message, TransformOptions } from 'esbuild';
-import type { NodeRequirement } from '../options/node-versions.js';
+import type { NodeRequirement } from '../contract/manifest.js';
 import { needsCompiling } from '../project/files.js';
 import type { Tsconfig } from '../project/tsconfig.js';
 import { esbuild } from './esbuild.js';

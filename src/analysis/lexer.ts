@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as commonJsLexer from 'cjs-module-lexer';
 import type * as moduleLexer from 'es-module-lexer';
-import { attempt } from '../project/attempt.js';
+import { attempt } from '../contract/attempt.js';
 
 export type { DynamicImport, Export, StaticImport } from 'es-module-lexer';
 

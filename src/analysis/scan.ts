@@ -1,5 +1,5 @@
 import type { Message } from 'esbuild';
-import { attempt } from '../project/attempt.js';
+import { attempt } from '../contract/attempt.js';
 import { esbuild } from './esbuild.js';
 import type { ModuleSyntax } from './lexer.js';
 import {

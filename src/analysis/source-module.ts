@@ -1,8 +1,8 @@
 import { SourceMap } from 'node:module';
 import { extname } from 'node:path';
 import { compileFunction } from 'node:vm';
+import { attempt } from '../contract/attempt.js';
 import { PolyglotError, type Position, type Warning } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { isScript, needsCompiling } from '../project/files.js';
 import type { Package, Project } from '../project/project.js';
 import { positionIn, readText } from '../project/read-text.js';

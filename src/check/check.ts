@@ -4,10 +4,10 @@ import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSyn
 import { constants, tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { readExecutable } from '../executable/format/read-executable.js';
+import type { Layout } from '../contract/layout.js';
 import { FORMAT } from '../executable/header.js';
+import { readExecutable } from '../executable/read-executable.js';
 import { inspect } from '../inspect.js';
-import type { Layout } from '../link/layout.js';
 import { PolyglotError } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';

@@ -1,6 +1,6 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { ORIGINALS } from '../link/tree-names.js';
+import { ORIGINALS } from '../contract/layout.js';
 import type { Contents } from '../plan/contents.js';
 import { isFile, isFolder, isInstalled, isWithin, listFiles } from '../project/files.js';
 import { type Project, packageNameOf } from '../project/project.js';

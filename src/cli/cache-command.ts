@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import { failure } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { cacheRoots, pruneBuilds } from '../runtime/cache/cache-folders.js';
 import { assertPrivate, userId } from '../runtime/cache/private-folder.js';
 import { chooseAction } from './choose-action.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'cac';
+import { attempt } from '../contract/attempt.js';
 import { usageError } from '../options/polyglot-error.js';
 import { suggest } from '../options/suggest.js';
-import { attempt } from '../project/attempt.js';
 import { isFolder, isScript, readStart } from '../project/files.js';
 import { FOREIGN_FLAGS } from './build-help.js';
 

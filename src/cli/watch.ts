@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { attempt } from '../project/attempt.js';
+import { attempt } from '../contract/attempt.js';
 
 const POLL_MS = 150;
 

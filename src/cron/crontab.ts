@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { type CronEntry, parseEntry } from './entry.js';
 
 /** Debian and cronie word it the first way, busybox the second. */

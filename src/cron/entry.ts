@@ -1,4 +1,4 @@
-import { shellQuote } from '../executable/shell-quote.js';
+import { shellQuote } from '../contract/shell-quote.js';
 import { usageError } from '../options/polyglot-error.js';
 
 /** Debian's cron refuses more. */

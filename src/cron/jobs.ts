@@ -1,7 +1,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { entryOf, fromTableLine, isBusybox, readTable, toTableLine, writeTable } from './crontab.js';
 import { type CronEntry, formatEntry } from './entry.js';
 import { parseSchedule } from './schedule.js';

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { existsSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { constants, homedir, tmpdir, userInfo } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { readExecutable } from '../executable/format/read-executable.js';
-import { shellQuote } from '../executable/shell-quote.js';
+import { attempt } from '../contract/attempt.js';
+import { shellQuote } from '../contract/shell-quote.js';
+import { readExecutable } from '../executable/read-executable.js';
 import { failure } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { assertRunnable } from './jobs.js';
 
 export interface Trial {

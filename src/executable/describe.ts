@@ -1,4 +1,4 @@
-import type { Settings } from './format/manifest.js';
+import type { Settings } from '../contract/manifest.js';
 
 export function describeVariables({ env = {}, requireEnv = {} }: Settings): string[] {
   return [

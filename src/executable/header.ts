@@ -1,9 +1,9 @@
+import type { CarriedNode, Manifest, Settings } from '../contract/manifest.js';
+import { shellQuote } from '../contract/shell-quote.js';
+import { flagsForFirstNode, needsShell } from '../contract/start-variables.js';
 import { describeNode } from '../options/node-versions.js';
 import { readTemplate } from './assets.js';
 import { describeJob, describeVariables } from './describe.js';
-import type { CarriedNode, Manifest, Settings } from './format/manifest.js';
-import { flagsForFirstNode, needsShell } from './format/start-variables.js';
-import { shellQuote } from './shell-quote.js';
 
 export const FORMAT = 2;
 

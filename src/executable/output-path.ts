@@ -1,7 +1,7 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, extname, join, resolve } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { ancestors, commandsOf, readPackageJson } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
 

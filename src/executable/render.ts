@@ -1,15 +1,14 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { checksum } from '../contract/checksum.js';
+import type { CarriedNode, Manifest, NodeRequirement, Settings } from '../contract/manifest.js';
 import type { Bundle } from '../link/link.js';
-import type { NodeRequirement } from '../options/node-versions.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
 import { readRuntimePart } from './assets.js';
-import { checksum } from './format/checksum.js';
-import type { CarriedNode, Manifest, Settings } from './format/manifest.js';
-import { packTree } from './format/pack-tree.js';
-import { asciiIfLarge, gzipSection, type Section, textSection, withTitle } from './format/sections.js';
 import { renderHeader } from './header.js';
+import { packTree } from './pack-tree.js';
 import { isWorthCaching, offspringFile, PARTS_IN_BODY, runtimeSections } from './runtime-parts.js';
+import { asciiIfLarge, gzipSection, type Section, textSection, withTitle } from './sections.js';
 
 export interface RenderOptions {
   shebang: string;

@@ -1,10 +1,10 @@
+import { OFFSPRING } from '../contract/layout.js';
+import type { Settings } from '../contract/manifest.js';
+import { needsSupervisor } from '../contract/start-variables.js';
 import type { Bundle } from '../link/link.js';
 import type { TreeItem } from '../link/tree.js';
-import { OFFSPRING } from '../link/tree-names.js';
 import { readRuntimePart } from './assets.js';
-import type { Settings } from './format/manifest.js';
-import { READABLE_BYTES, type Section, textSection } from './format/sections.js';
-import { needsSupervisor } from './format/start-variables.js';
+import { READABLE_BYTES, type Section, textSection } from './sections.js';
 
 /** A warm start does without these, or has them from the code cache, so they can wait in the body. */
 export const PARTS_IN_BODY = ['stack', 'relaunch', 'unpack', 'scripted', 'places', 'guard'];

@@ -1,7 +1,7 @@
 import { closeSync, fchmodSync, mkdirSync, openSync, renameSync, rmdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import { failure } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 import { ancestors } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
 

@@ -4,7 +4,7 @@ import { type SourceModule, withOwnUses } from '../analysis/source-module.js';
 import type { Span } from '../analysis/syntax/syntax.js';
 import type { Edge, GraphNode } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';
-import { filterIfPresent } from './linker.js';
+import { filterIfPresent } from './calls.js';
 
 /** Collects edits to a module's code. Lines keep their numbers, so its source map stays good. */
 export class Edits {

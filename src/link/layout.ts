@@ -1,27 +1,11 @@
 import type { Trait } from '../analysis/traits.js';
+import type { Layout } from '../contract/layout.js';
 import { isLoad } from '../plan/module-graph.js';
-import type { FormerPlaces } from '../plan/own/former-places.js';
-import { isHiddenByCounterpart, type Kind } from '../plan/own/kinds.js';
+import { isHiddenByCounterpart } from '../plan/own/kinds.js';
 import type { Plan } from '../plan/plan.js';
 import { ancestors } from '../project/package-json.js';
 import { hasAddons } from './edits.js';
 import { redirectOf, twinOf } from './real-module.js';
-
-/** What the guard knows of the project. Every path starts from the project's folder. */
-export interface Layout extends FormerPlaces {
-  files: Record<string, Kind>;
-  /** Each folder, with whether its counterpart beside the executable hides it. */
-  folders: Record<string, boolean>;
-  /** Modules that were edited for Node. The program reads their originals, which lie under ORIGINALS. */
-  edited: string[];
-  /** For a module that Node cannot load by its own name, the file that it loads instead. */
-  twins: Record<string, string>;
-  /** For each module, the names that Node could not resolve, each with its file. */
-  redirects: Record<string, Record<string, string>>;
-  /** The project has a `bin`, so it is run in other people's folders. */
-  isPublished: boolean;
-  hasAddons: boolean;
-}
 
 export const hasTrait = ({ graph }: Plan, trait: Trait): boolean =>
   graph.all.some(({ module }) => module.traits.has(trait));

@@ -1,18 +1,21 @@
 import { basename, extname } from 'node:path';
 import { withInlineMap } from '../analysis/esbuild.js';
 import { isCode } from '../analysis/source-module.js';
+import type { Layout } from '../contract/layout.js';
+import type { MapSection } from '../contract/manifest.js';
+import type { Recipes } from '../contract/script-source.js';
+import type { Start } from '../contract/start.js';
 import type { Contents } from '../plan/contents.js';
 import { takeInventory } from '../plan/inventory.js';
 import type { Plan } from '../plan/plan.js';
+import { usesPlaces } from './calls.js';
 import { hasAddons } from './edits.js';
-import { hasTrait, isPlaceMapped, type Layout, layoutOf } from './layout.js';
-import { assembleProgram, type MapSection } from './linked/assemble-program.js';
+import { hasTrait, isPlaceMapped, layoutOf } from './layout.js';
+import { assembleProgram } from './linked/assemble-program.js';
 import { linkProgram } from './linked/link-program.js';
 import { LoadRoutes } from './linked/load-routes.js';
-import { usesPlaces } from './linker.js';
 import { prepareRealModule, type RealModule } from './real-module.js';
-import type { Recipes } from './scripted/script-source.js';
-import { describeStart, type Start } from './start.js';
+import { describeStart } from './start.js';
 import { buildTree, type Tree } from './tree.js';
 import { assertCompiles, assertLoadsArrive } from './verify.js';
 

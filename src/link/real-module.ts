@@ -8,8 +8,8 @@ import type { Edge, GraphNode } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';
 import { isScript, needsCompiling, readStart } from '../project/files.js';
 import { utf16Encoding } from '../project/read-text.js';
+import { Code, call, callIfPresent, filterIfPresent, literal } from './calls.js';
 import { answerKindTests, Edits, edgeFor, handOverPaths, keywordOf, wholeOf } from './edits.js';
-import { Code, call, callIfPresent, filterIfPresent, literal } from './linker.js';
 
 export interface RealModule {
   /** Where Node loads it from: its own place, or a twin's beside that. */

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
+import { ORIGINALS } from '../contract/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { readStart } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
 import { readText, utf16Encoding } from '../project/read-text.js';
 import type { RealModule } from './real-module.js';
-import { ORIGINALS } from './tree-names.js';
 
 /** One entry of the tree that is unpacked at run time. `source` is a path or the contents. */
 export type TreeItem = { path: string; platforms?: string[] } & (

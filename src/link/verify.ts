@@ -1,10 +1,10 @@
 // The build's check of its own output. Nothing here should ever fail.
 import { compileFunction } from 'node:vm';
 import { esbuild } from '../analysis/esbuild.js';
+import { attempt } from '../contract/attempt.js';
 import { ownFault } from '../options/polyglot-error.js';
 import { isLoad } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';
-import { attempt } from '../project/attempt.js';
 import { isNodes } from '../project/resolver.js';
 import type { Linked } from './linked/link-program.js';
 

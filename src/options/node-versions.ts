@@ -1,9 +1,4 @@
-export interface NodeRequirement {
-  major: number;
-  minor: number;
-  /** Set when an addon ties the file to this `process.versions.modules`, and so to `major` alone. */
-  abi?: number;
-}
+import type { NodeRequirement } from '../contract/manifest.js';
 
 export const OLDEST_NODE = 18;
 

@@ -1,5 +1,6 @@
-import { type NodeRequirement, OLDEST_NODE } from './node-versions.js';
-import { PLATFORMS } from './platforms.js';
+import type { NodeRequirement } from '../contract/manifest.js';
+import { PLATFORMS } from '../contract/platforms.js';
+import { OLDEST_NODE } from './node-versions.js';
 
 /** Checks a value and gives it in its working form, or calls `reject` with what was expected. */
 export type Parser<Value> = (value: unknown, reject: (expected: string) => never) => Value;

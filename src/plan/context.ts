@@ -1,6 +1,6 @@
 import type { Surroundings } from '../analysis/source-module.js';
+import type { NodeRequirement } from '../contract/manifest.js';
 import type { ParsedOptions } from '../options/declarations.js';
-import type { NodeRequirement } from '../options/node-versions.js';
 import type { NodeFlags } from '../project/node-flags.js';
 import type { Project } from '../project/project.js';
 import { Resolver } from '../project/resolver.js';

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { attempt } from '../project/attempt.js';
+import { attempt } from '../contract/attempt.js';
 import { isScript, readStart } from '../project/files.js';
 import { type Brought, isStray, packagesBroughtAlong, scriptsNamedInPackage } from './brought-along.js';
 import type { Context } from './context.js';

@@ -1,6 +1,7 @@
-import { describeNode, majorOfAbi, type NodeRequirement, OLDEST_NODE } from '../options/node-versions.js';
+import { attempt } from '../contract/attempt.js';
+import type { NodeRequirement } from '../contract/manifest.js';
+import { describeNode, majorOfAbi, OLDEST_NODE } from '../options/node-versions.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { attempt } from '../project/attempt.js';
 
 /** The floor of an `engines.node` range, and never less than the oldest Node that the runtime supports. */
 export async function nodeFloor(range: unknown): Promise<NodeRequirement> {

@@ -1,6 +1,6 @@
 import { closeSync, type Dirent, fstatSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt } from './attempt.js';
+import { attempt } from '../contract/attempt.js';
 
 export const isScript = (path: string): boolean => /(?<!\.d)\.[cm]?[jt]sx?$/.test(path);
 /** Whether the file is TypeScript or JSX, which Node cannot be relied on to load. */

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import { attempt } from './attempt.js';
+import { attempt } from '../contract/attempt.js';
 import { isFolder, isInstalled, isWithin } from './files.js';
 import { ancestors, type PackageJson, readPackageJson } from './package-json.js';
 

@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { resolveExports, resolveImports } from 'resolve-pkg-maps';
-import { attempt } from './attempt.js';
+import { attempt } from '../contract/attempt.js';
 import { isFile, needsCompiling } from './files.js';
 import { type FoundPackage, type Project, packageNameOf } from './project.js';
 import type { Tsconfigs } from './tsconfig.js';

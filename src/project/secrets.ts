@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { attempt } from './attempt.js';
+import { attempt } from '../contract/attempt.js';
 import { isScript, readStart } from './files.js';
 import { decodeText } from './read-text.js';
 

@@ -7,6 +7,7 @@ import { ROOT } from '../support/machine.js';
 
 const SOURCE = join(ROOT, 'src');
 const STAGES = [
+  'contract',
   'options',
   'project',
   'analysis',
@@ -46,6 +47,13 @@ test('no stage imports a later one', () => {
       .map((other) => `${path} > ${other}`),
   );
   assert.equal(backwards, []);
+});
+
+test('the runtime shares only the contract with the build', () => {
+  const foreign = files
+    .filter((path) => path.startsWith('runtime/'))
+    .flatMap((path) => importsOf(path, /'(\.[^']+)\.js'/g).filter((other) => !/^(runtime|contract)\//.test(other)));
+  assert.equal(foreign, []);
 });
 
 test('there is no circle of imports', () => {

@@ -7,9 +7,9 @@ import * as assert from 'uvu/assert';
 import { build, inspect, PolyglotError } from '../../dist/index.js';
 import { folder, run, succeeds } from '../support/project.js';
 
-const { shellQuote } = await tsImport('../../src/executable/shell-quote.ts', import.meta.url);
+const { shellQuote } = await tsImport('../../src/contract/shell-quote.ts', import.meta.url);
 const { formatEntry, parseEntry } = await tsImport('../../src/cron/entry.ts', import.meta.url);
-const { assertContained } = await tsImport('../../src/executable/format/tree.ts', import.meta.url);
+const { assertContained } = await tsImport('../../src/contract/tree.ts', import.meta.url);
 
 const check = (numRuns, ...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 20261220, numRuns });
 const textOf = (units) => fc.string({ unit: fc.constantFrom(...units), maxLength: 12 });

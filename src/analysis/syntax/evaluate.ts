@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { Scopes } from './scopes.js';
 import { type Call, isCall, isImportMeta, isMember, keyOf, type Member, type Node, unwrap } from './syntax.js';

@@ -1,5 +1,5 @@
 import MagicString from 'magic-string';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { endOf, type Node, parentOf, parseNodes, startOf, stringOf } from './syntax.js';
 
 /** The name that a function or class has without help. */

@@ -1,6 +1,6 @@
 import MagicString from 'magic-string';
 import { transform } from 'oxc-transform';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import type { Project } from '../../project/project.js';
 import type { Resolver } from '../../project/resolver.js';
 import type { Tsconfig } from '../../project/tsconfig.js';

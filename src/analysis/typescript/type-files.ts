@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type * as t from '@babel/types';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { isFile, needsCompiling } from '../../project/files.js';
 import type { Project } from '../../project/project.js';
 import { readText } from '../../project/read-text.js';

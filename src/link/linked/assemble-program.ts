@@ -1,13 +1,8 @@
+import { LINKER_NAME } from '../../contract/linker.js';
+import type { MapSection } from '../../contract/manifest.js';
 import type { ParsedOptions } from '../../options/declarations.js';
-import { LINKER_NAME } from '../linker.js';
 import type { Linked } from './link-program.js';
 import type { Piece } from './piece.js';
-
-/** Says where lines come from, starting at `line` (from 0) of the linked program or, if it is set, of `file`. */
-export interface MapSection extends Omit<Piece, 'code'> {
-  line: number;
-  file?: string;
-}
 
 /** V8 compiles a function in parentheses at once, which spares a large one a second scan. */
 const EAGER_ABOVE_BYTES = 100_000;

@@ -1,9 +1,10 @@
 import { withInlineMap } from '../../analysis/esbuild.js';
 import type { StaticImport } from '../../analysis/lexer.js';
+import { LINKER_NAME } from '../../contract/linker.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
+import { Code, call, literal } from '../calls.js';
 import { answerKindTests, Edits, edgeFor, handOverPaths, keywordOf, wholeOf } from '../edits.js';
-import { Code, call, LINKER_NAME, literal } from '../linker.js';
 import type { LoadRoutes } from './load-routes.js';
 import { importNamespacesDirectly } from './namespace-imports.js';
 import type { Piece } from './piece.js';

@@ -5,8 +5,8 @@ import type { Plan } from '../../plan/plan.js';
 import { isScript } from '../../project/files.js';
 import { readText } from '../../project/read-text.js';
 import { isRelative } from '../../project/resolver.js';
+import { Code, call, literal } from '../calls.js';
 import { commonJsNames } from '../commonjs-names.js';
-import { Code, call, literal } from '../linker.js';
 
 export const STUB_PREFIX = 'polyglot:';
 

@@ -1,7 +1,7 @@
 import MagicString from 'magic-string';
 import { usePlainNames } from '../../analysis/syntax/plain-names.js';
 import { parseNodes } from '../../analysis/syntax/syntax.js';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { breakAsyncCycles } from './async-cycles.js';
 
 /** Corrects where esbuild's output would act otherwise than its sources. Lines keep their numbers. */

@@ -1,8 +1,8 @@
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { escapeRegExp } from '../../project/path-patterns.js';
+import { literal } from '../calls.js';
 import { type Edits, edgeFor } from '../edits.js';
-import { literal } from '../linker.js';
 
 function linkedTarget({ graph, linked }: Plan, node: GraphNode, specifier: string): GraphNode | undefined {
   const target = graph.get(edgeFor(node, 'import', specifier)?.target.file);

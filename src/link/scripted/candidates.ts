@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { type ModuleShape, shapeOf, type Taken, UNNAMED_DEFAULT } from '../../analysis/module-shape.js';
 import { type Node, parentOf } from '../../analysis/syntax/syntax.js';
+import { LINKER_NAME } from '../../contract/linker.js';
+import { asSource, type Change } from '../../contract/script-source.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { edgeFor } from '../edits.js';
-import { LINKER_NAME } from '../linker.js';
 import { twinOf } from '../real-module.js';
 import { changesFor } from './changes.js';
-import { asSource, type Change } from './script-source.js';
 
 /** A built-in's name, or a module in the tree. */
 export type Dependency = string | GraphNode;

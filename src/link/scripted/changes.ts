@@ -2,8 +2,9 @@
 import type * as t from '@babel/types';
 import { type ModuleShape, UNNAMED_DEFAULT } from '../../analysis/module-shape.js';
 import { closest, endOf, isImportMeta, type Node, parentOf, startOf } from '../../analysis/syntax/syntax.js';
-import { Code, call, LINKER_NAME } from '../linker.js';
-import type { Change } from './script-source.js';
+import { LINKER_NAME } from '../../contract/linker.js';
+import type { Change } from '../../contract/script-source.js';
+import { Code, call } from '../calls.js';
 
 const ENDS_IN_SEMICOLON = /^((Expression|Return|Throw)Statement|VariableDeclaration|Class(Private)?Property)$/;
 const HOLE = '\0';

@@ -1,9 +1,9 @@
 // Follows each imported or exported name to the variable that it stands for, as the language does when it links.
 import type { Taken } from '../../analysis/module-shape.js';
+import { type ExportTable, type ModuleId, type Origin, REQUIRED } from '../../contract/linker.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { commonJsNames } from '../commonjs-names.js';
-import { type ExportTable, type ModuleId, type Origin, REQUIRED } from '../linker.js';
 import { type Candidate, type Dependency, passedOn } from './candidates.js';
 
 const isEsModule = (dependency: Dependency | undefined): dependency is GraphNode =>

@@ -3,16 +3,17 @@
 // so scripts never wait for Node, and Node can treat any of them as a leaf.
 import { Script } from 'node:vm';
 import { UNNAMED_DEFAULT } from '../../analysis/module-shape.js';
+import { attempt } from '../../contract/attempt.js';
+import { LINKER_NAME } from '../../contract/linker.js';
+import { applyRecipe, type Recipe, type Recipes } from '../../contract/script-source.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { importersIn } from '../../plan/real-rules.js';
-import { attempt } from '../../project/attempt.js';
+import { Code, call, literal } from '../calls.js';
 import { edgeFor } from '../edits.js';
-import { Code, call, LINKER_NAME, literal } from '../linker.js';
 import type { RealModule } from '../real-module.js';
 import { type Candidate, isPlainlyLoaded, passedOn, readCandidate } from './candidates.js';
 import { Origins } from './origins.js';
-import { applyRecipe, type Recipe, type Recipes } from './script-source.js';
 
 /** A module of this size that stands alone, such as a parser that is loaded on demand, gains less than it costs to build. */
 const LARGE_SOURCE = 50_000;

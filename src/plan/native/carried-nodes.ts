@@ -1,4 +1,5 @@
-import { describeNode, type NodeRequirement } from '../../options/node-versions.js';
+import type { NodeRequirement } from '../../contract/manifest.js';
+import { describeNode } from '../../options/node-versions.js';
 import { PolyglotError, type Warning } from '../../options/polyglot-error.js';
 import { type NodeBinary, readNodeBinary } from '../../project/native/node-binary.js';
 

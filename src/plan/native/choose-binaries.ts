@@ -1,5 +1,5 @@
 // Which native code goes in, and which platforms that ties the file to.
-import { thisPlatform } from '../../options/platforms.js';
+import { thisPlatform } from '../../contract/platforms.js';
 import { PolyglotError, type Warning } from '../../options/polyglot-error.js';
 import { abiOf, platformsOf } from '../../project/native/binaries.js';
 import type { Package } from '../../project/project.js';

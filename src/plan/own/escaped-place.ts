@@ -1,7 +1,7 @@
 // Where the program's place goes to code that we cannot follow, any of its strings may name a file.
 import { basename, dirname, extname, join } from 'node:path';
 import { stringsIn } from '../../analysis/strings.js';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { filesIn, isFolder, isScript, isWithin, listFiles, namesIn, readStart } from '../../project/files.js';
 import { ancestors, commandsOf } from '../../project/package-json.js';
 import { asPattern, fixedPart, HOLE } from '../../project/path-patterns.js';

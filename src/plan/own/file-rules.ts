@@ -1,9 +1,9 @@
 // What stays out of the file: what the user excludes, and secrets.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { attempt } from '../../contract/attempt.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
-import { attempt } from '../../project/attempt.js';
 import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
 import { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';

@@ -1,25 +1,12 @@
 // In a file of format 1, every module acted as if it lay in the executable's folder. Deployments have data there.
+
 import { dirname, join, relative } from 'node:path';
+import type { FormerPlace, FormerPlaces } from '../../contract/layout.js';
 import { asPattern, fixedPart } from '../../project/path-patterns.js';
 import { isRelative } from '../../project/resolver.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import type { Selection } from './selection.js';
-
-export interface FormerPlace {
-  /** From the project's folder. */
-  path: string;
-  /** From the executable's folder. */
-  was: string;
-  /** It stands for each name in the folder, and not for the folder as a whole. */
-  isWide: boolean;
-}
-
-export interface FormerPlaces {
-  moved: FormerPlace[];
-  /** The paths that modules in the entry's folder name. Those have not moved, and are no other path's former place. */
-  unmoved: string[];
-}
 
 function pathsNamedBy({ module, edges }: GraphNode): string[] {
   const folder = dirname(module.file);

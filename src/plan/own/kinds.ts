@@ -1,19 +1,15 @@
 // The kinds of path in docs/embedding.md, and what the user is told about them.
+
 import { statSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
+import { attempt } from '../../contract/attempt.js';
+import type { Kind } from '../../contract/layout.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { attempt } from '../../project/attempt.js';
 import { isFile, isScript, isWithin, needsCompiling, readStart } from '../../project/files.js';
 import { platformsOf } from '../../project/native/binaries.js';
 import { displayPath } from '../../project/read-text.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
-
-/**
- * A `sealed` file is always read from the executable, and a `default` only until there is a copy beside it. A `script`
- * is sealed too, but is for a shell or another interpreter, which runs it from beside the executable.
- */
-export type Kind = 'sealed' | 'script' | 'default';
 
 function isForInterpreter(file: string): boolean {
   const firstLine = attempt(() => readStart(file, 100).toString()) ?? '';

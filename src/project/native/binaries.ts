@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
-import { attempt } from '../attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { readStart } from '../files.js';
 
 const ELF_MACHINES: Record<number, string> = {

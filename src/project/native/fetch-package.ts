@@ -3,8 +3,8 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { attempt } from '../../contract/attempt.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
-import { attempt } from '../attempt.js';
 import { filesIn, isFile, listFiles } from '../files.js';
 
 export interface Wanted {

@@ -1,5 +1,5 @@
 import { join, relative } from 'node:path';
-import { attempt } from '../attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { isFile } from '../files.js';
 import { ancestors, type PackageJson } from '../package-json.js';
 import { escapeRegExp } from '../path-patterns.js';

@@ -1,6 +1,6 @@
 import { fstatSync, readFileSync, readSync } from 'node:fs';
-import { bytesOf, openBody } from '../../executable/format/body.js';
-import { thisPlatform } from '../../options/platforms.js';
+import { bytesOf, openBody } from '../../contract/body.js';
+import { thisPlatform } from '../../contract/platforms.js';
 import type { Host } from './host.js';
 
 /** Lets the host read the sections that follow the head, and refuses a platform that they have no native code for. */

@@ -1,5 +1,5 @@
-import { checksum } from '../../executable/format/checksum.js';
-import { openHead } from '../../executable/format/head.js';
+import { checksum } from '../../contract/checksum.js';
+import { openHead } from '../../contract/head.js';
 import type { Host } from './host.js';
 import type * as loader from './loader.js';
 

@@ -1,4 +1,4 @@
-import type { Head } from '../../executable/format/head.js';
+import type { Head } from '../../contract/head.js';
 
 /**
  * What the boot code hands to every part of the runtime. An output holds only the parts that it needs, and compiles

@@ -1,4 +1,4 @@
-import type { Linker, ProgramFactory } from '../../link/linker.js';
+import type { Linker, ProgramFactory } from '../../contract/linker.js';
 import type * as cache from '../cache/cache.js';
 import type * as codeCache from '../cache/code-cache.js';
 import type * as settings from '../job/settings.js';

@@ -1,5 +1,5 @@
 import { type ChildProcess, type SpawnOptions, type StdioOptions, spawn } from 'node:child_process';
-import { shellQuote } from '../../executable/shell-quote.js';
+import { shellQuote } from '../../contract/shell-quote.js';
 import type { Host } from './host.js';
 import { startedAs } from './started-as.js';
 

@@ -1,5 +1,5 @@
 import type { SourceMap } from 'node:module';
-import type { MapSection } from '../../link/linked/assemble-program.js';
+import type { MapSection } from '../../contract/manifest.js';
 import type { Host } from './host.js';
 
 export type StackFormatter = NonNullable<ErrorConstructor['prepareStackTrace']>;

@@ -1,4 +1,4 @@
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import type { Host } from './host.js';
 
 /** The executable's path as it was started, which may be a link. process.argv[1] may be a launcher, or a folder. */

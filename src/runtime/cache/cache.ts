@@ -1,6 +1,6 @@
 import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, rmSync, unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
 import { cacheRoots, pruneBuilds, temporaryFolders } from './cache-folders.js';
 import { assertPrivate, privateFolder } from './private-folder.js';

@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
 import { Script } from 'node:vm';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
 import type * as scripted from '../scripted/scripted.js';
 import { CodeStore } from './code-store.js';

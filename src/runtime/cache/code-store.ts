@@ -11,7 +11,7 @@ import {
   writevSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
 import { removeLeftovers, scratchPath } from './cache-folders.js';
 import { stampOf } from './stamps.js';

@@ -1,6 +1,6 @@
 import { accessSync, constants, lstatSync, mkdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 
 /**
  * Under `private`, no other user may be able to write any folder above ours. `shared` is the last resort, for a

@@ -1,6 +1,6 @@
 // Starts real CommonJS from the store. Node still makes each module and its cache entry, and other hooks wrap these.
 import { join, sep } from 'node:path';
-import { seemsToImport } from '../../link/seems-to-import.js';
+import { seemsToImport } from '../../contract/seems-to-import.js';
 import type { Host } from '../boot/host.js';
 import type { Stored } from './code-store.js';
 import type { Compiler } from './compiler.js';

@@ -2,7 +2,7 @@
 // system sets a file's time of last status change at every write, and no program can set it back.
 import { fstatSync, lstatSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { scratchPath } from './cache-folders.js';
 
 export interface Stamps {

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { TreeEntry } from '../../executable/format/manifest.js';
+import type { TreeEntry } from '../../contract/manifest.js';
 import {
   assertContained,
   isIntact,
@@ -9,7 +9,7 @@ import {
   withContents,
   writeEntry,
   writeTree,
-} from '../../executable/format/tree.js';
+} from '../../contract/tree.js';
 import type { Host } from '../boot/host.js';
 import { removeLeftovers, scratchPath } from './cache-folders.js';
 import { changedAt, type Stamps } from './stamps.js';

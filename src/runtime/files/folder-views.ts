@@ -1,7 +1,7 @@
 // What `fs` does with a whole folder, for one that is partly embedded and partly beside the executable.
 import type { Dirent } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { copyFileSync, mkdirSync, readdirSync } from './disk.js';
 import type { Overlay } from './overlay.js';
 

@@ -1,7 +1,7 @@
 // Gives child processes and workers real paths, and the guard if they run on Node.
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import type * as threads from 'node:worker_threads';
-import { OFFSPRING } from '../../link/tree-names.js';
+import { OFFSPRING } from '../../contract/layout.js';
 import { interceptSpawns, type Spawn } from '../boot/intercept-spawns.js';
 import { isUnder } from '../modules/roots.js';
 import { existsSync } from './disk.js';

@@ -2,7 +2,7 @@
 import type * as Fs from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { type ListOptions, listFolder, openFolder, snapshot, walkFolder } from './folder-views.js';
 import type { Lending } from './lending.js';
 import type { Overlay } from './overlay.js';

@@ -2,7 +2,7 @@
 import { isBuiltin, Module } from 'node:module';
 import { dirname, isAbsolute, posix, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { isUnder, pathFrom } from '../modules/roots.js';
 import { existsSync } from './disk.js';
 import type { Overlay } from './overlay.js';

@@ -1,6 +1,6 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { resolve } from 'node:path';
-import type { Layout } from '../../link/layout.js';
+import type { Layout } from '../../contract/layout.js';
 import { entryFileOf, type Roots } from '../modules/roots.js';
 import { guardChildren } from './guard-children.js';
 import { guardFs } from './guard-fs.js';

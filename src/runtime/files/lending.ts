@@ -1,7 +1,7 @@
 // Other programs and native code bypass the guard, and may write as well as read. So they get real paths beside the
 // executable, and the embedded files that they may need are lent there until the run ends.
 import { basename, dirname, extname } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { existsSync, mkdirSync, readdirSync, readWhole, rmdirSync, statsOf, unlinkSync, utimesSync } from './disk.js';
 import type { Overlay } from './overlay.js';
 import { isLent, lentTimeOf } from './overrides.js';

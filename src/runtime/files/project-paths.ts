@@ -1,7 +1,7 @@
 // Which path of the project an absolute path means, and where that lies beside the executable.
 import { dirname, join, posix, resolve, sep } from 'node:path';
-import type { Layout } from '../../link/layout.js';
-import { ORIGINALS } from '../../link/tree-names.js';
+import type { Layout } from '../../contract/layout.js';
+import { ORIGINALS } from '../../contract/layout.js';
 import { isUnder, pathFrom, type Roots } from '../modules/roots.js';
 import { existsSync, readWhole, statsOf } from './disk.js';
 

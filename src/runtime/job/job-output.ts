@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { closeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { openOutputPipes } from './output-pipes.js';
 import { byLines, type RunLog } from './run-log.js';
 import { createSpool } from './spool.js';

@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join, resolve } from 'node:path';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { privateFolder, userId } from '../cache/private-folder.js';
 
 /** A container's volume, such as a Kubernetes `emptyDir`, is open to all although only the container has it. */

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { constants, openSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { scratchPath, temporaryFolders } from '../cache/cache-folders.js';
 
 export interface OutputPipe {

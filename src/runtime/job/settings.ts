@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { Settings } from '../../executable/format/manifest.js';
-import { isReadAtStart, needsShell, needsSupervisor } from '../../executable/format/start-variables.js';
+import type { Settings } from '../../contract/manifest.js';
+import { isReadAtStart, needsShell, needsSupervisor } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
 import type * as relaunch from '../boot/relaunch.js';
 import { parseDotenv } from './dotenv.js';

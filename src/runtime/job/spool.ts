@@ -1,5 +1,5 @@
 import { openSync, readSync, unlinkSync } from 'node:fs';
-import { attempt } from '../../project/attempt.js';
+import { attempt } from '../../contract/attempt.js';
 import { scratchPath, temporaryFolders } from '../cache/cache-folders.js';
 import { writeAll } from './write-all.js';
 

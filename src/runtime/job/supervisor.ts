@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { basename, dirname, resolve } from 'node:path';
-import type { Settings } from '../../executable/format/manifest.js';
+import type { Settings } from '../../contract/manifest.js';
 import type { Host } from '../boot/host.js';
 import { exitLike, shellLaunch, spawnShell } from '../boot/shell-launch.js';
 import { createJobOutput, print } from './job-output.js';

@@ -1,4 +1,4 @@
-import type { CoreLinker } from '../../link/linker.js';
+import type { CoreLinker } from '../../contract/linker.js';
 
 /** Makes what linked code needs in every file. `load` resolves from the executable. */
 export function createCoreLinker(load: NodeJS.Require): CoreLinker {

@@ -1,5 +1,5 @@
 import { Module } from 'node:module';
-import type { NativeCode } from '../../link/linker.js';
+import type { NativeCode } from '../../contract/linker.js';
 
 const SOURCE = `return {
   import: (specifier, options) => import(specifier, options),

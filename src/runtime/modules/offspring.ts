@@ -1,8 +1,8 @@
 import { createRequire, Module } from 'node:module';
 import { dirname } from 'node:path';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
-import type { Layout } from '../../link/layout.js';
-import type { Start } from '../../link/start.js';
+import type { Layout } from '../../contract/layout.js';
+import type { Start } from '../../contract/start.js';
 import { installGuard } from '../files/guard.js';
 import { INHERITANCE, type Inheritance } from '../files/inheritance.js';
 import { createCoreLinker } from './core-linker.js';

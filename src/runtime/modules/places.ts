@@ -9,7 +9,7 @@ import {
   type ModuleVariables,
   type Place,
   type PlacesLinker,
-} from '../../link/linker.js';
+} from '../../contract/linker.js';
 import type { Host } from '../boot/host.js';
 import type * as guarding from '../files/guard.js';
 import type { Guard } from '../files/guard.js';

@@ -1,5 +1,5 @@
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import type { Start } from '../../link/start.js';
+import type { Start } from '../../contract/start.js';
 
 /** Stands for the project's folder while two of its paths are compared. Either may begin with `..`. */
 const ANCHOR = resolve('/_'.repeat(16));

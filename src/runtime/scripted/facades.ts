@@ -1,6 +1,6 @@
 // Node's loader gets a facade in place of each module that runs as a script. So there is one instance, whoever imports
 // or requires it and by whatever name.
-import type { ModuleId, Setter } from '../../link/linker.js';
+import type { ModuleId, Setter } from '../../contract/linker.js';
 import type { Instance, Registry } from './registry.js';
 
 const ENTRANCE = 'polyglot.facade';

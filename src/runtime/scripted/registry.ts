@@ -1,5 +1,6 @@
 // Links and runs ES modules that have become scripts. Each write to an exported variable is copied to its importers.
 import { Module } from 'node:module';
+import { attempt } from '../../contract/attempt.js';
 import {
   type ExportTable,
   type ModuleId,
@@ -7,8 +8,7 @@ import {
   REQUIRED,
   type ScriptLinker,
   type Setter,
-} from '../../link/linker.js';
-import { attempt } from '../../project/attempt.js';
+} from '../../contract/linker.js';
 
 export type ModuleScript = (this: undefined, linker: ScriptLinker) => Generator;
 

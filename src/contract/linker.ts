@@ -1,4 +1,4 @@
-// The one way from generated code to the runtime. `src/runtime/` implements these, and `call` writes their calls.
+// The one way from generated code to the runtime. `src/runtime/` implements these, and `src/link/calls.ts` writes their calls.
 
 /** Linked modules, by the name that asks for them. */
 export type LoadTable = Record<string, (id?: string) => unknown>;
@@ -84,41 +84,7 @@ export interface ScriptLinker {
 }
 
 export type Linker = CoreLinker & PlacesLinker;
-type Calls = Linker & Omit<ScriptLinker, 'meta'>;
 export type ProgramFactory = (linker: Linker) => () => Promise<unknown>;
 
 /** A parameter of the linked program and, for real modules, a global that is not enumerable. */
 export const LINKER_NAME = '__polyglot';
-
-const CORE: Record<keyof CoreLinker, true> = { require: true, commonjs: true, namespace: true };
-
-/** JavaScript to put in as it is. */
-export class Code {
-  constructor(readonly text: string) {}
-}
-
-type Written<Parameters> = { [At in keyof Parameters]: Parameters[At] | Code };
-
-export const literal = (value: unknown): string => (value instanceof Code ? value.text : `${JSON.stringify(value)}`);
-
-export function call<Name extends keyof Calls>(name: Name, ...args: Written<Parameters<Calls[Name]>>): string {
-  const given = (args as unknown[]).slice(0, (args as unknown[]).findLastIndex((each) => each !== undefined) + 1);
-  return `${LINKER_NAME}.${name}(${given.map(literal).join(', ')})`;
-}
-
-/** A call that gives `undefined` where there is no runtime: in a script that something unknown has started. */
-export function callIfPresent<Name extends keyof Linker>(
-  name: Name,
-  ...args: Written<Parameters<Calls[Name]>>
-): string {
-  return `globalThis.${call<Name>(name, ...args).replace('.', '?.')}`;
-}
-
-/** A function that changes nothing where there is no runtime, as in code that is sent elsewhere as text. */
-export const filterIfPresent = (name: 'locate' | 'handOver'): string =>
-  `(globalThis.${LINKER_NAME}?.${name} ?? ((same) => same))`;
-
-export function usesPlaces(code: string): boolean {
-  const calls = code.matchAll(new RegExp(`\\b${LINKER_NAME}\\??\\.(\\w+)`, 'g'));
-  return [...calls].some(([, name = '']) => !Object.hasOwn(CORE, name));
-}

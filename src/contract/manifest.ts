@@ -1,5 +1,11 @@
-import type { Start } from '../../link/start.js';
-import type { NodeRequirement } from '../../options/node-versions.js';
+import type { Start } from './start.js';
+
+export interface NodeRequirement {
+  major: number;
+  minor: number;
+  /** Set when an addon ties the file to this `process.versions.modules`, and so to `major` alone. */
+  abi?: number;
+}
 
 /** What the program is run under. Paths are relative to the executable's real folder. */
 export interface Settings {
@@ -61,3 +67,12 @@ export type TreeEntry =
   | [path: string, type: 'file' | 'program', size: number, repeatsPrevious?: true]
   | [path: string, type: 'link', target: string]
   | [path: string, type: 'folder'];
+
+/** One entry of the `maps` section. It starts at `line` (from 0) of the linked program or, if it is set, of `file`. */
+export interface MapSection {
+  line: number;
+  file?: string;
+  sources: string[];
+  /** Absent if the lines are those of the one source. */
+  mappings?: string;
+}

@@ -1,10 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
-import type { TreeItem } from '../../link/tree.js';
-import { failure } from '../../options/polyglot-error.js';
-import { displayPath } from '../../project/read-text.js';
-import type { TreeEntry, TreePart } from './manifest.js';
+import type { TreeEntry, TreePart } from '../contract/manifest.js';
+import { assertContained } from '../contract/tree.js';
+import type { TreeItem } from '../link/tree.js';
+import { failure } from '../options/polyglot-error.js';
+import { displayPath } from '../project/read-text.js';
 import { packedSection, type Section, textSection } from './sections.js';
-import { assertContained } from './tree.js';
 
 /** Bounds the memory that unpacking needs, and lets sections be compressed side by side. */
 const CHUNK_BYTES = 8 * 1024 * 1024;

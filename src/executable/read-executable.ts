@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import * as zlib from 'node:zlib';
-import { failure, PolyglotError } from '../../options/polyglot-error.js';
-import { attempt } from '../../project/attempt.js';
-import { FORMAT } from '../header.js';
-import { bytesOf, openBody } from './body.js';
-import { type Container, openHead } from './head.js';
-import type { Manifest } from './manifest.js';
+import { attempt } from '../contract/attempt.js';
+import { bytesOf, openBody } from '../contract/body.js';
+import { type Container, openHead } from '../contract/head.js';
+import type { Manifest } from '../contract/manifest.js';
+import { failure, PolyglotError } from '../options/polyglot-error.js';
+import { FORMAT } from './header.js';
 
 export interface Executable extends Container {
   format: number;
