@@ -4,7 +4,7 @@ import { build, transformSync } from 'esbuild';
 
 const PARTS = {
   boot: ['boot', 'loader', 'body', 'eval-start', 'stack', 'relaunch'],
-  cache: ['cache', 'unpack', 'code-cache'],
+  cache: ['cache', 'prune', 'unpack', 'code-cache'],
   modules: ['places', 'offspring'],
   scripted: ['scripted'],
   files: ['guard'],

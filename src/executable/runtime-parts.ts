@@ -7,7 +7,7 @@ import { readRuntimePart } from './assets.js';
 import { READABLE_BYTES, type Section, textSection } from './sections.js';
 
 /** A warm start does without these, or has them from the code cache, so they can wait in the body. */
-export const PARTS_IN_BODY = ['stack', 'relaunch', 'unpack', 'scripted', 'places', 'guard'];
+export const PARTS_IN_BODY = ['stack', 'relaunch', 'prune', 'unpack', 'scripted', 'places', 'guard'];
 
 export const isWorthCaching = ({ items, program = '' }: Bundle): boolean =>
   items.length > 0 || program.length > READABLE_BYTES;
@@ -22,6 +22,7 @@ export function runtimeSections(bundle: Bundle, settings: Settings | undefined, 
     relaunch: true,
     body: hasBody,
     cache: hasBody,
+    prune: hasBody,
     'code-cache': isWorthCaching(bundle),
     scripted: scripts,
     unpack: items.length > 0,

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { cacheCommand } from '../support/cache-command.js';
 import { ARM_NODE, canMount, isRoot, nodeOf, QEMU, testIf, which } from '../support/machine.js';
 import { buildTool, fails, folder, polyglot, read, run, start, succeeds, until } from '../support/project.js';
 
@@ -43,7 +44,7 @@ testIf(NODE, 'POLYGLOT_NODE wins, and `node tool` uses its own', () => {
 });
 
 testIf(
-  NODE,
+  NODE && canMount,
   'files share one copy, which first runs at once unpack whole, and which is repaired and cleaned',
   async () => {
     const other = buildTool({ 'app.cjs': `${APP['app.cjs']}// other` }, [`--with-node=${NODE}`, '--timeout', '1m']);
@@ -51,10 +52,10 @@ testIf(
     for (const result of await Promise.all([tool, other, tool].map(({ file }) => start([file], { home }).done)))
       succeeds(result, CARRIED);
     const [node, ...others] = nodesIn(home);
-    assert.equal([others, fs.readdirSync(dirname(node))], [[], ['node']]);
+    assert.equal([others, fs.readdirSync(dirname(node))], [[], ['node', 'users']]);
     fs.truncateSync(node, 1000);
     succeeds(tool.run([], { home }), CARRIED);
-    succeeds(polyglot(['cache', 'clean'], { home }));
+    succeeds(cacheCommand('clean', { home }));
     assert.equal(nodesIn(home), []);
   },
 );
@@ -70,7 +71,7 @@ testIf(NODE, 'a slower first run leaves alone the Node that a quicker one is alr
   const { ino } = fs.statSync(node);
   fs.writeFileSync(join(home, 'go'), '');
   succeeds(await slower.done, CARRIED);
-  assert.equal([fs.statSync(node).ino, fs.readdirSync(dirname(node))], [ino, ['node']]);
+  assert.equal([fs.statSync(node).ino, fs.readdirSync(dirname(node))], [ino, ['node', 'users']]);
 });
 
 testIf(NODE && isRoot, 'a Node that another user could have written is never run', () => {

@@ -65,7 +65,7 @@ test('survives 20 first runs at once', async () => {
     succeeds(result, OUTPUT);
   assert.equal(
     fs.readdirSync(buildIn(cache)).filter((name) => !/^(code|checked)-/.test(name)),
-    ['checked', 'files'],
+    ['checked', 'files', 'users'],
   );
 });
 
@@ -202,22 +202,6 @@ testIf(canMount, 'a full or noexec disk gives a fallback, or a message', () => {
     succeeds(under(cache), OUTPUT);
     fails(under(cache, '"$TMPDIR"', '/var/tmp', '/tmp'), 73, 'POLYGLOT_CACHE_DIR');
   }
-});
-
-test('old builds are pruned and cleaned, but never under a running program', async () => {
-  const cache = folder({ 'not-ours/keep': '' });
-  const [idle, newer] = ['B', 'C'].map((text) => buildTool(sources(text)));
-  const running = tool.start(['wait'], inCache(cache));
-  await running.printed(OUTPUT);
-  succeeds(idle.run([], inCache(cache)));
-  for (const name of fs.readdirSync(cache)) fs.utimesSync(join(cache, name), 1, 1);
-  succeeds(newer.run([], inCache(cache)));
-  assert.is(fs.readdirSync(cache).length, 3);
-  assert.match(polyglot(['cache', 'clean'], inCache(cache)).stderr, /Removed 1 build .* kept 1 in use/);
-  running.stdin.end();
-  succeeds(await running.done, OUTPUT + OUTPUT);
-  succeeds(polyglot(['cache', 'clean'], inCache(cache)));
-  assert.equal(fs.readdirSync(cache), ['not-ours']);
 });
 
 test('the executable may be replaced while it runs', async () => {

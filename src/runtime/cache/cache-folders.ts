@@ -1,9 +1,10 @@
-import { lstatSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { readdirSync, rmSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
+import { isOwnerAlive, ownerTag } from './owners.js';
 import { privateFolder, type Trust, userId } from './private-folder.js';
 
-/** Only names of this shape are ever removed, since POLYGLOT_CACHE_DIR may hold other things. */
-const BUILD_FOLDER = /^[\da-f]{32}(\.gone-\d+)?$/;
+/** In a build's folder, the list of the executables that use it. */
+export const USERS = 'users';
 
 export function temporaryFolders(): string[] {
   const { TMPDIR, TEMP, TMP } = process.env;
@@ -48,43 +49,14 @@ export function openCache(): string {
   throw reasons[0];
 }
 
-/** Markers and unfinished files end in the pid of the process that made them. */
-function hasLiveOwner(name: string): boolean {
-  const pid = /-(\d+)$/.exec(name)?.[1];
-  try {
-    return !!pid && process.kill(Number(pid), 0);
-  } catch {
-    return false;
-  }
-}
-
-/** A name to write under before renaming. Containers that share a cache can have equal pids, hence the random part. */
+/** A name to write under before renaming. The threads of a process share its tag, hence the random part. */
 export const scratchPath = (folder: string): string =>
-  join(folder, `new-${Math.random().toString(36).slice(2)}-${process.pid}`);
+  join(folder, `new-${Math.random().toString(36).slice(2)}${ownerTag()}`);
 
 /** Removes what killed runs left in a build's folder. */
 export function removeLeftovers(folder: string): void {
   for (const name of readdirSync(folder)) {
-    if (/^(new|running)-/.test(name) && !hasLiveOwner(name))
-      rmSync(join(folder, name), { recursive: true, force: true });
+    const path = join(folder, name);
+    if (/^(new|running)-/.test(name) && !isOwnerAlive(path)) rmSync(path, { recursive: true, force: true });
   }
-}
-
-/** Removes the builds that were last used over `ageMs` ago, except those with a running program. */
-export function pruneBuilds(root: string, ageMs: number): { removed: number; inUse: number } {
-  const counts = { removed: 0, inUse: 0 };
-  for (const name of readdirSync(root).filter((entry) => BUILD_FOLDER.test(entry))) {
-    const folder = join(root, name);
-    if (ageMs > 0 && Date.now() - lstatSync(folder).mtimeMs < ageMs) continue;
-    if (readdirSync(folder).some((entry) => entry.startsWith('running-') && hasLiveOwner(entry))) {
-      counts.inUse++;
-      continue;
-    }
-    // Renamed first, so that a program starting now sees either the whole folder or none.
-    const gone = join(root, `${name.slice(0, 32)}.gone-${process.pid}`);
-    renameSync(folder, gone);
-    rmSync(gone, { recursive: true, force: true });
-    counts.removed++;
-  }
-  return counts;
 }

@@ -1,24 +1,45 @@
-import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, rmSync, unlinkSync } from 'node:fs';
+import { lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
-import { cacheRoots, pruneBuilds, temporaryFolders } from './cache-folders.js';
+import { startedAs } from '../boot/started-as.js';
+import { cacheRoots, temporaryFolders, USERS } from './cache-folders.js';
+import { holdMarker } from './owners.js';
 import { assertPrivate, privateFolder } from './private-folder.js';
+import type * as prune from './prune.js';
 import { changedAt, readStamps, stampOf, writeStamps } from './stamps.js';
 import type * as unpack from './unpack.js';
 
 export interface Parts {
+  prune: typeof prune;
   unpack: typeof unpack;
 }
 
-const UNUSED_FOR_MS = 30 * 24 * 60 * 60 * 1000;
+const PRUNE_EVERY_MS = 24 * 60 * 60 * 1000;
 
 /** The marker keeps pruning away from a running program, and making it dates the folder's last use. */
-function markAsRunning(folder: string): void {
-  const marker = join(folder, `running-${process.pid}`);
-  // A worker that runs the executable shares its process's marker.
-  if (attempt(() => closeSync(openSync(marker, 'wx')) ?? true))
-    process.on('exit', () => attempt(() => unlinkSync(marker)));
+const markAsRunning = (folder: string): void => holdMarker(join(folder, 'running-'));
+
+const modifiedAt = (path: string): number | undefined => lstatSync(path, { throwIfNoEntry: false })?.mtimeMs;
+
+/** The folder of the carried Node, if this process runs on it. */
+function carriedNodeFolder({ manifest }: Host): string | undefined {
+  const folder = dirname(process.execPath);
+  return manifest.nodes?.some(({ key }) => folder.endsWith(key)) ? folder : undefined;
+}
+
+/** Prunes the cache when this executable first uses `folder`, and then once a day. Other runs pay for one `lstat`. */
+function pruneIfDue(host: Host<Parts>, folder: string, lastUsedAt = 0): void {
+  // A link such as current/job stays the same executable when it is pointed at a new release.
+  const path = startedAs(host);
+  // Containers that share a volume may each have another program at /app/job.
+  const user = host.checksum(Buffer.from(`${path} ${host.manifest.name} ${host.platform}`)).toString(36);
+  const folders = [folder, carriedNodeFolder(host) ?? []].flat();
+  const prunedAt = Math.min(lastUsedAt, ...folders.map((each) => modifiedAt(join(each, USERS, user)) ?? 0));
+  if (Date.now() - prunedAt < PRUNE_EVERY_MS) return;
+  // `node tool` does without the carried Node, which `./tool` still needs.
+  const nodes = host.manifest.nodes?.map(({ key }) => key) ?? [];
+  host.part('prune').settleIn(folders, user, path, nodes);
 }
 
 /** Checks the executable and unpacks its files, unless the stamps show that nothing has changed since that was done. */
@@ -39,11 +60,12 @@ function openIn(host: Host<Parts>, root: string): string {
   const { key = '', platforms } = host.manifest;
   // Machines of several platforms may share a home folder.
   const folder = join(root, platforms ? key.slice(0, -1) + platforms.indexOf(`${host.platform}`).toString(16) : key);
-  const isNew = !existsSync(folder);
-  if (isNew) mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const lastUsedAt = modifiedAt(folder);
+  if (lastUsedAt === undefined) mkdirSync(folder, { recursive: true, mode: 0o700 });
   assertPrivate(folder);
   markAsRunning(folder);
-  if (isNew) attempt(() => pruneBuilds(root, UNUSED_FOR_MS));
+  // Before unpacking, which may need the room.
+  attempt(() => pruneIfDue(host, folder, lastUsedAt));
   checkAndUnpack(host, folder);
   host.say(`using the cache in ${folder}`);
   return folder;
@@ -58,8 +80,8 @@ function folderForThisRun(parent: string): string {
 /** Gives this build's folder in the first cache that works, with its files unpacked. Nothing if it can do without. */
 export function openBuildFolder(host: Host<Parts>): string | undefined {
   const { trees, nodes = [] } = host.manifest;
-  const nodeFolder = dirname(process.execPath);
-  if (nodes.some(({ key }) => nodeFolder.endsWith(key))) markAsRunning(nodeFolder);
+  const nodeFolder = carriedNodeFolder(host);
+  if (nodeFolder) markAsRunning(nodeFolder);
   const isWanted = trees || nodes.length > 0 || !process.env.POLYGLOT_NO_CODE_CACHE;
   const places = isWanted
     ? cacheRoots().map(

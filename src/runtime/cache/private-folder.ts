@@ -44,23 +44,33 @@ export function assertPrivate(folder: string): void {
   if (stats.uid === UNMAPPED) accessSync(folder, constants.W_OK);
 }
 
-/** Creates `folder` if need be and gives its real path, or throws if it cannot be trusted. */
-export function privateFolder(folder: string, trust: Trust): string {
-  if (process.platform === 'win32') {
-    mkdirSync(folder, { recursive: true });
-    return realpathSync.native(folder);
-  }
-  const link = lstatSync(folder, { throwIfNoEntry: false });
-  if (link && link.uid !== userId()) throw new Error(`${folder} belongs to another user`);
-  if (!link) {
-    let existing = dirname(folder);
-    while (!statSync(existing, { throwIfNoEntry: false })) existing = dirname(existing);
-    assertSafeAncestry(existing, trust);
-    accessSync(existing, constants.W_OK);
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-  }
+function assertCreatable(folder: string, trust: Trust): void {
+  let existing = dirname(folder);
+  while (!statSync(existing, { throwIfNoEntry: false })) existing = dirname(existing);
+  assertSafeAncestry(existing, trust);
+  accessSync(existing, constants.W_OK);
+}
+
+/** Gives the real path of `folder`, or throws if it is absent or cannot be trusted. */
+export function existingPrivateFolder(folder: string, trust: Trust, link = lstatSync(folder)): string {
   const real = realpathSync.native(folder);
+  if (process.platform === 'win32') return real;
+  if (link.uid !== userId()) throw new Error(`${folder} belongs to another user`);
   assertPrivate(real);
   assertSafeAncestry(dirname(real), trust);
   return real;
+}
+
+/** Creates `folder` if need be and gives its real path, or throws if it cannot be trusted. */
+export function privateFolder(folder: string, trust: Trust): string {
+  const link = lstatSync(folder, { throwIfNoEntry: false });
+  if (!link && process.platform !== 'win32') assertCreatable(folder, trust);
+  if (!link) mkdirSync(folder, { recursive: true, mode: 0o700 });
+  return existingPrivateFolder(folder, trust, link);
+}
+
+/** Throws unless `privateFolder` would give a folder that can be written. It creates nothing. */
+export function assertUsable(folder: string, trust: Trust): void {
+  if (lstatSync(folder, { throwIfNoEntry: false })) accessSync(existingPrivateFolder(folder, trust), constants.W_OK);
+  else if (process.platform !== 'win32') assertCreatable(folder, trust);
 }
