@@ -31,7 +31,7 @@ testIf(NODE, 'it runs on the Node that it carries, under every shell, and is und
 });
 
 testIf(NODE && which('busybox'), 'busybox’s tools unpack it, after conversion to CRLF too', () => {
-  const names = 'sh sed tr base64 gzip ls uname id mkdir mktemp chmod ln mv rm'.split(' ');
+  const names = 'sh sed tr base64 gzip ls uname id mkdir mktemp chmod ln mv rm cmp touch'.split(' ');
   const PATH = folder(Object.fromEntries(names.map((name) => [name, { link: which('busybox') }])));
   const cwd = folder({ tool: read(tool.file).replaceAll('\n', '\r\n') });
   succeeds(run([join(PATH, 'sh'), 'tool'], { cwd, home: folder(), env: { PATH } }), CARRIED);
@@ -85,6 +85,7 @@ testIf(NODE && isRoot, 'a Node that another user could have written is never run
     fs.cpSync(tool.home, home, { recursive: true });
     const [node] = nodesIn(home);
     fs.writeFileSync(node, '#!/bin/sh\necho planted; exit\n', { flag: 'r+' });
+    fs.utimesSync(node, ...Array(2).fill(fs.statSync(nodesIn(tool.home)[0]).mtime));
     succeeds(tool.run([], { home }), 'planted\n');
     spoil(node);
     succeeds(tool.run([], { home }), CARRIED);
