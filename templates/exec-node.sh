@@ -12,8 +12,12 @@ _pg_say "using $_pg_node"
 # Given the file, Node would read all of it, and may refuse a name like tool.sh. This has it run just the start.
 _pg_boot='{/*polyglot*/const start=Buffer.alloc(@HEAD_BYTES@),file=process.argv[1]=path.resolve(process.argv[1]),open=fs.openSync(file,"r"),end=fs.readSync(open,start);fs.closeSync(open);new(require("module"))()._compile(start.toString("utf8",0,end).split("\n//=")[0],file)}'
 case $_pg_file in -*) _pg_file=./$_pg_file ;; esac
+## The name comes first, for ps and top. It holds no slash, so it cannot end its comment.
+_pg_boot="/*${_pg_file##*/}*/$_pg_boot"
+## A carried Node's path alone can fill a line of ps, and its folder is first on PATH.
+case ${PATH-}: in "${_pg_node%/node}":*) _pg_node=node ;; esac
 _pg_eval='-e "$_pg_boot"'
 _pg_how=@HOW@
 [ ! -h "$_pg_file" ] || _pg_how=$_pg_eval
 case ${_pg_file##*/} in *.js | *.[cm]js) ;; ?*.*) _pg_how=$_pg_eval ;; esac
-eval "exec \"\$_pg_node\" ${_POLYGLOT_FLAGS-} $_pg_how -- \"\$_pg_file\" \"\$@\""
+eval "exec \"\$_pg_node\" $_pg_how ${_POLYGLOT_FLAGS-} -- \"\$_pg_file\" \"\$@\""

@@ -140,6 +140,28 @@ testIf(which('strace'), 'with Node on PATH the header forks nothing', () => {
   assert.not.match(shellHalf, /fork|clone/);
 });
 
+test('piped into node, it says to save the file', () => {
+  for (const node of NODE_MAJORS.map(nodeOf).filter(Boolean)) {
+    for (const flags of [[], ['-'], ['--input-type=module']])
+      fails(run([node, ...flags], { input: text }), 1, /^save this program to a file.*\n$/);
+  }
+});
+
+test('ps shows the name within 80 columns, whatever the name and flags', () => {
+  const source =
+    'console.log(`${require("child_process").execSync(`ps -ww -o args= -p ${process.pid}`)}`, require("fs").readdirSync(__dirname + "/data"));';
+  const flags = ['--max-old-space-size=512', '--no-deprecation', '--stack-trace-limit=50', '--no-warnings'];
+  const large = buildTool(
+    { 'app.cjs': source, 'data/a.txt': 'a' },
+    flags.map((flag) => `--node-flag=${flag}`),
+  );
+  const deep = folder({ [`${'deep/'.repeat(20)}node`]: { link: process.execPath } });
+  for (const name of ['nightly-backup', '*', `it's "$(a)" \\`]) {
+    const env = { PATH: `${join(deep, 'deep/'.repeat(20)).slice(0, -1)}:${PATH}` };
+    assert.match(succeeds(run([copyAs(name, {}, read(large.file))], { env })).slice(0, 80), `node -e /*${name}*/`);
+  }
+});
+
 test('sh -x shows the decisions', () => {
   assert.match(tool.run([], { via: ['/bin/sh', '-x'] }).stderr, /: :: '?using \/.*node/);
 });

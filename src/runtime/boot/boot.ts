@@ -14,16 +14,19 @@ interface Loader {
  */
 export function boot(Module: Loader, load: NodeJS.Require, shownPath: string, headBytes: number): void {
   const fs = load('fs');
+  function die(message: string): never {
+    console.error(message);
+    process.exit(1);
+  }
+  // Node's names for code that came from a pipe, as CommonJS and as an ES module.
+  if (/\[(stdin|eval1)]$/.test(shownPath)) die('save this program to a file and run that; it cannot be piped in');
   const file = fs.realpathSync.native(shownPath);
   const require = file === shownPath ? load : Module.createRequire(file);
   const descriptor = headBytes && fs.openSync(file, 'r');
   const bytes = Buffer.allocUnsafe(headBytes);
   const start = headBytes ? bytes.toString('utf8', 0, fs.readSync(descriptor, bytes)) : fs.readFileSync(file, 'utf8');
   const head = openHead(start, require);
-  if (!head) {
-    console.error(`${file}: this file is truncated or damaged; copy it again`);
-    process.exit(1);
-  }
+  if (!head) die(`${file}: this file is truncated or damaged; copy it again`);
   // Node has just used this way to compile, so it is warm, whereas `vm` would cost a small program 1% of its start.
   const evaluate = (body: string, filename: string) => new Module()._compile(body, filename);
   // Code that looks for its caller skips frames that are named like Node's own.

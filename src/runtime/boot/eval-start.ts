@@ -24,7 +24,7 @@ function mendParseArgs({ require }: Host): void {
 /** Removes each trace of the `-e` by which templates/exec-node.sh started Node. */
 export function hideEval(host: Host): void {
   const globals = global as Record<string, unknown>;
-  process.execArgv.splice(-2);
+  process.execArgv.splice(0, 2);
   delete (process as { _eval?: string })._eval;
   for (const name of ['module', 'exports', 'require', '__filename', '__dirname']) delete globals[name];
   for (const name of host.require('module').builtinModules) {

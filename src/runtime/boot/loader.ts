@@ -30,7 +30,7 @@ export function start(host: Host<Parts>): void {
     fs().writeSync(2, `${host.file.split(/[\\/]/).pop()}: ${message}\n`);
     process.exit(status);
   };
-  const isByEval = `${process.execArgv.slice(-1)}`.startsWith('{/*polyglot*/');
+  const isByEval = `${process.execArgv[1]}`.includes('{/*polyglot*/');
   const { _POLYGLOT_STAGE: stage = '', _POLYGLOT_NODE: chosen } = env;
   for (const name of ['STAGE', 'NODE', 'FLAGS']) delete env[`_POLYGLOT_${name}`];
   if (isByEval) host.part('eval-start').hideEval(host);
