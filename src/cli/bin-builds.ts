@@ -1,9 +1,11 @@
 import { join } from 'node:path';
-import { PolyglotError } from '../options/polyglot-error.js';
+import picomatch from 'picomatch';
+import { attempt } from '../contract/attempt.js';
+import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isBuiltFile } from '../plan/own/file-rules.js';
-import { isFile } from '../project/files.js';
-import { commandsOf, type PackageJson } from '../project/package-json.js';
-import { displayPath } from '../project/read-text.js';
+import { isFile, isFolder, namesIn } from '../project/files.js';
+import { commandsOf, type PackageJson, readPackageJson } from '../project/package-json.js';
+import { displayPath, readText } from '../project/read-text.js';
 
 /** With no entry given, each `bin` of the package is built to `dist/<command>`, or into the folder that `-o` names. */
 export function binBuilds(
@@ -24,4 +26,47 @@ export function binBuilds(
     }
     return { entry, output: path };
   });
+}
+
+const DEEPEST_PACKAGE = 5;
+
+/** The globs of a workspace's packages: npm's, Yarn's and Bun's from package.json, and pnpm's from its own file. */
+function workspaceGlobs(folder: string, json: PackageJson): string[] {
+  const { workspaces } = json as { workspaces?: string[] | { packages?: string[] } };
+  const yaml = attempt(() => readText(join(folder, 'pnpm-workspace.yaml'))) ?? '';
+  // The list may be a block of `- item` lines or `[one, two]`.
+  const [, list = ''] = /^packages:(.*(?:\n(?:[ \t-].*)?)*)/m.exec(yaml.replace(/\r|(^|\s)#.*/g, '')) ?? [];
+  const fromPnpm = list.split(/[\s[\],'"]+/).filter((word) => word && word !== '-');
+  const all = [(Array.isArray(workspaces) ? workspaces : workspaces?.packages) ?? [], fromPnpm].flat();
+  return all.map((glob) => `${glob}`.replace(/^(!?)\.\/|\/$/g, '$1'));
+}
+
+/** Paths from `root`. */
+function foldersUnder(root: string, parent = ''): string[] {
+  if (parent.split('/').length > DEEPEST_PACKAGE) return [];
+  return namesIn(join(root, parent))
+    .filter((name) => name !== 'node_modules' && !name.startsWith('.') && isFolder(join(root, parent, name)))
+    .flatMap((name) => [join(parent, name), ...foldersUnder(root, join(parent, name))]);
+}
+
+/** For a folder with nothing of its own to build. If it is a workspace's root, this names the packages that have. */
+export function assertNotWorkspaceRoot(folder: string, json: PackageJson): void {
+  const globs = workspaceGlobs(folder, json);
+  const wanted = globs.filter((glob) => glob && !glob.startsWith('!'));
+  if (wanted.length === 0) return;
+  const ignore = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
+  const isMember = picomatch(wanted, { ignore });
+  const choices = foldersUnder(folder)
+    .filter((path) => isMember(path))
+    .flatMap((path) => {
+      const commands = commandsOf(attempt(() => readPackageJson(join(folder, path))) ?? {}).map(([command]) => command);
+      return commands.length > 0
+        ? `\n  polyglot build ${displayPath(join(folder, path))}  (${commands.join(', ')})`
+        : [];
+    });
+  throw usageError(
+    choices.length > 0
+      ? `this is the root of a workspace. Build one of its packages that have a "bin":${choices.join('')}`
+      : 'this is the root of a workspace, and none of its packages has a "bin". Name an entry, as in `polyglot build packages/app/main.ts`.',
+  );
 }

@@ -7,7 +7,7 @@ import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isFolder } from '../project/files.js';
 import { ancestors, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
-import { binBuilds } from './bin-builds.js';
+import { assertNotWorkspaceRoot, binBuilds } from './bin-builds.js';
 
 type Given = Partial<BuildOptions>;
 
@@ -63,6 +63,7 @@ export function buildsFor({ entry: named, ...rest }: Given): BuildOptions[] {
       ? [build]
       : binBuilds(folder, json ?? {}, build.output).map((bin) => ({ ...build, ...bin }));
     if (found.length > 0) return found as BuildOptions[];
+    assertNotWorkspaceRoot(folder, json ?? {});
     if (isPackage)
       throw new PolyglotError(`the entry ${named} is a folder, and has no package.json with a "bin". Name a file.`);
     throw usageError(
