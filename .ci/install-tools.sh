@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 packages=(zsh ksh mksh yash posh busybox shellcheck cron strace procps util-linux bsdutils build-essential python3 git
-  qemu-user libc6-arm64-cross libstdc++6-arm64-cross wine wine64)
+  qemu-user libc6-arm64-cross libstdc++6-arm64-cross wine wine64 systemd)
 if [ "$(dpkg-query -W -f '${Status}\n' "${packages[@]}" 2>/dev/null | grep -c 'ok installed')" != ${#packages[@]} ]; then
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}" >/dev/null

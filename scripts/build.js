@@ -9,6 +9,7 @@ const PARTS = {
   scripted: ['scripted'],
   files: ['guard'],
   job: ['settings', 'lock', 'supervisor'],
+  'job/report': ['run-report', 'ping'],
 };
 
 // These run before Node's version is known to be good, so an old Node must be able to parse them.

@@ -48,7 +48,12 @@ function existingFile(path: string, role: string): string {
 }
 
 function settingsOf(options: ParsedOptions, nodeFlags: string[]): Settings | undefined {
-  const { env, requireEnv, dotenv, chdir, lock, timeout: timeoutMs, quietSuccess, log } = options;
+  const { env, requireEnv, dotenv, chdir, lock, timeout: timeoutMs, quietSuccess, log, ping } = options;
+  if (ping && env?.[ping]) {
+    throw usageError(
+      `a default for ${ping} would put the monitor's address in the file, and it is a secret. Set it on the server, or in the file that --dotenv names.`,
+    );
+  }
   const all = {
     env,
     requireEnv,
@@ -60,6 +65,7 @@ function settingsOf(options: ParsedOptions, nodeFlags: string[]): Settings | und
     timeoutMs,
     quietSuccess,
     log,
+    ping,
   };
   const set = Object.entries(all).filter(([, value]) =>
     typeof value === 'object' ? Object.keys(value).length > 0 : value,

@@ -14,6 +14,13 @@ function isForOptionalValue(word: string): boolean {
   return !isEntry && !word.startsWith('-');
 }
 
+/** In `--schedule 1 2 * * *` the shell splits the fields, and turns each star into the folder's files. */
+function assertScheduleIsQuoted(value: string, next: string | undefined): void {
+  const isOneField = !/^@|\S\s+\S/.test(value);
+  if (!isOneField || next === undefined || next.startsWith('-')) return;
+  throw usageError("the schedule needs quotes, or the shell splits it up. Write it as in --schedule '45 10 * * *'.");
+}
+
 /** Checks a command's flags, and guards its values and arguments. What follows `--` is left alone. */
 export function guardArguments(command: Command, args: string[]): string[] {
   const options = [...command.options, ...command.cli.globalCommand.options];
@@ -51,6 +58,7 @@ export function guardArguments(command: Command, args: string[]): string[] {
     }
     if (!option.isBoolean && attached === undefined && !isNextAValue)
       throw usageError(`${flag} needs a value, as in ${option.rawName}.`);
+    if (flag === '--schedule') assertScheduleIsQuoted(`${attached ?? rest[0]}`, rest[attached === undefined ? 1 : 0]);
     guarded.push(
       option.isBoolean ? `${flag}${option.negated ? '' : '=true'}` : `${flag}=${GUARD}${attached ?? rest.shift()}`,
     );

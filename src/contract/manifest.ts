@@ -7,7 +7,7 @@ export interface NodeRequirement {
   abi?: number;
 }
 
-/** What the program is run under. Paths are relative to the executable's real folder. */
+/** What the program is run under. Paths are relative to the executable's real folder, or begin with `~/`. */
 export interface Settings {
   env?: Record<string, string>;
   /** Names, each with its description. */
@@ -20,6 +20,8 @@ export interface Settings {
   timeoutMs?: number;
   quietSuccess?: boolean;
   log?: string;
+  /** The name of the variable that holds a monitor's address. */
+  ping?: string;
 }
 
 /** One set of files. Its sections are `files<suffix>` and `data<suffix>-N`. */

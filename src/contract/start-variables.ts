@@ -4,8 +4,10 @@ import type { Settings } from './manifest.js';
 export const isReadAtStart = (name: string): boolean =>
   /^(NODE_(?!ENV$)|UV_|OPENSSL_|SSL_CERT_|LD_|DYLD_|MALLOC_|ICU_|LC_|LANG$|POLYGLOT_NODE$)/.test(name);
 
-export const needsSupervisor = ({ timeoutMs, quietSuccess, log }: Settings): boolean =>
-  !!(timeoutMs || quietSuccess || log);
+export const needsSupervisor = ({ timeoutMs, quietSuccess, log, ping }: Settings): boolean =>
+  !!(timeoutMs || quietSuccess || log || ping);
+
+export const hasJobOption = (settings: Settings): boolean => !!settings.lock || needsSupervisor(settings);
 
 /** Under a supervisor, Node's flags are for the program's process alone. */
 export const flagsForFirstNode = (settings: Settings): string[] =>

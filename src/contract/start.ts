@@ -22,4 +22,5 @@ export interface Start {
   leavesCodeToNode?: boolean;
   startsWorkers?: boolean;
   startsProcesses?: boolean;
+  needsFolder?: boolean;
 }

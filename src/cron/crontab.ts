@@ -8,6 +8,14 @@ import { type CronEntry, parseEntry } from './entry.js';
 /** Debian and cronie word it the first way, busybox the second. */
 const NO_TABLE = /no crontab for|can't open '.*': No such file or directory/;
 
+function programOnPath(name: string): string | undefined {
+  const folders = (process.env.PATH ?? '').split(':');
+  return folders.map((folder) => attempt(() => realpathSync(join(folder, name)))).find(Boolean);
+}
+
+/** Its real path, if cron is installed. */
+export const crontabProgram = (): string | undefined => programOnPath('crontab');
+
 function crontab(argument: string, input?: Buffer): { status: number | null; stdout: Buffer; complaint: string } {
   const { error, status, stdout, stderr } = spawnSync('crontab', [argument], {
     input,
@@ -15,9 +23,10 @@ function crontab(argument: string, input?: Buffer): { status: number | null; std
     maxBuffer: Infinity,
   });
   if (error && status === null) {
-    throw new PolyglotError(
-      `cannot run crontab (${(error as NodeJS.ErrnoException).code}). Install cron, or print the line with --dry-run.`,
-    );
+    const advice = programOnPath('systemctl')
+      ? 'This machine has systemd, so add --systemd for a timer, or install cron.'
+      : 'Install cron, or print the line with --dry-run.';
+    throw new PolyglotError(`cannot run crontab (${(error as NodeJS.ErrnoException).code}). ${advice}`);
   }
   return { status, stdout, complaint: `${stderr}`.trim() || `exit status ${status}` };
 }
@@ -43,9 +52,4 @@ export const fromTableLine = (line: string): string => Buffer.from(line, 'latin1
 
 export const entryOf = (line: string): CronEntry | undefined => parseEntry(fromTableLine(line));
 
-export function isBusybox(): boolean {
-  const paths = (process.env.PATH ?? '')
-    .split(':')
-    .map((folder) => attempt(() => realpathSync(join(folder, 'crontab'))));
-  return /\/(busybox|bbsuid)$/.test(`${paths.find(Boolean)}`);
-}
+export const isBusybox = (): boolean => /\/(busybox|bbsuid)$/.test(`${crontabProgram()}`);

@@ -1,10 +1,15 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { entryOf, fromTableLine, isBusybox, readTable, toTableLine, writeTable } from './crontab.js';
+import { type LastRun, readLastRun } from '../runtime/job/report/last-run.js';
+import { crontabProgram, entryOf, fromTableLine, isBusybox, readTable, toTableLine, writeTable } from './crontab.js';
 import { type CronEntry, formatEntry } from './entry.js';
+import { assertNotSource, assertRunnable } from './job-file.js';
 import { parseSchedule } from './schedule.js';
+import { installTimer, isSystem, listTimers, removeTimer } from './systemd/timers.js';
+import { formatUnits, type Units } from './systemd/units.js';
+import { type Variables, variablesAt } from './table-variables.js';
 
 export interface JobRequest {
   file: string;
@@ -14,14 +19,10 @@ export interface JobRequest {
   isDryRun: boolean;
 }
 
-export function assertRunnable(file: string): void {
-  if (!attempt(() => statSync(file).isFile()))
-    throw new PolyglotError(`${file} is not a file. Build it first, or check the path.`);
-  try {
-    accessSync(file, constants.X_OK);
-  } catch {
-    throw new PolyglotError(`${file} is not executable. Run chmod +x on it.`);
-  }
+export interface Job extends CronEntry {
+  scheduler: 'cron' | 'systemd';
+  /** Those that the table sets above its line. */
+  variables: Variables;
 }
 
 /** The file's name or, where another file's job has that title, as much more of its path as tells them apart. */
@@ -35,39 +36,96 @@ function defaultTitle(file: string, jobs: CronEntry[]): string {
   return `${own ?? free}`;
 }
 
-/** Installs a job, in the place of any with the same title. A dry run may name a file that is not there yet. */
-export function addJob({ args, isDryRun, ...request }: JobRequest) {
-  const { text: schedule, nextRuns } = parseSchedule(request.schedule);
+/** A dry run may name a file that is not there yet. */
+function entryFor({ file, args, schedule, title }: JobRequest): CronEntry {
+  assertNotSource(file);
   // Links are kept, so that the job follows one that is pointed at a new release.
-  const file = resolve(request.file);
-  const lineFor = (title: string): string => formatEntry({ schedule, title, file, args }, isBusybox());
-  const preview = lineFor(request.title ?? basename(file));
-  if (isDryRun) return { line: preview, nextRuns, replaced: [] };
-  assertRunnable(request.file);
-  const table = readTable();
-  const title =
-    request.title ??
-    defaultTitle(
-      file,
-      table.flatMap((each) => entryOf(each) ?? []),
-    );
-  const isSame = (each: string): boolean => entryOf(each)?.title === title;
-  const first = table.findIndex(isSame);
-  const others = table.filter((each) => !isSame(each));
-  others.splice(first < 0 ? others.length : first, 0, toTableLine(lineFor(title)));
-  writeTable(others);
-  return { line: lineFor(title), nextRuns, replaced: table.filter(isSame).map(fromTableLine) };
+  return { schedule: parseSchedule(schedule), title: title ?? basename(resolve(file)), file: resolve(file), args };
 }
 
-export const listJobs = (): CronEntry[] => readTable().flatMap((line) => entryOf(line) ?? []);
+function jobsIn(table: string[]): Job[] {
+  return table.flatMap((line, at) => {
+    const entry = entryOf(line);
+    return entry ? { ...entry, scheduler: 'cron' as const, variables: variablesAt(table, at) } : [];
+  });
+}
 
-/** Removes the job with this title or, if there is none, every job that runs this file. */
-export function removeJobs(fileOrTitle: string): CronEntry[] {
+/** A server may have systemd alone. */
+const readAnyTable = (): string[] => (crontabProgram() ? readTable() : []);
+
+const timerJobs = (): Job[] => listTimers().map((entry) => ({ ...entry, scheduler: 'systemd', variables: {} }));
+
+/** Installs a crontab line, in the place of any with the same title. */
+export function addCronJob(request: JobRequest): { job: Job; line: string; replaced: string[] } {
+  const job: Job = { ...entryFor(request), scheduler: 'cron', variables: {} };
+  const preview = formatEntry(job, isBusybox());
+  if (request.isDryRun) return { job, line: preview, replaced: [] };
+  assertRunnable(request.file);
   const table = readTable();
-  const titled = table.filter((line) => entryOf(line)?.title === fileOrTitle);
-  const doomed = titled.length > 0 ? titled : table.filter((line) => entryOf(line)?.file === resolve(fileOrTitle));
+  job.title = request.title ?? defaultTitle(job.file, jobsIn(table));
+  const line = formatEntry(job, isBusybox());
+  const isSame = (each: string): boolean => entryOf(each)?.title === job.title;
+  const others = table.filter((each) => !isSame(each));
+  const at = table.some(isSame) ? table.findIndex(isSame) : others.length;
+  others.splice(at, 0, toTableLine(line));
+  writeTable(others);
+  job.variables = variablesAt(others, at);
+  return { job, line, replaced: table.filter(isSame).map(fromTableLine) };
+}
+
+/** Installs a service and a timer, in the place of any with the same title. */
+export function addTimerJob(request: JobRequest, hasLock: boolean): { job: Job; units: Units; replaced?: CronEntry } {
+  const entry = entryFor(request);
+  const timers = listTimers();
+  entry.title = request.title ?? defaultTitle(entry.file, timers);
+  const units = formatUnits(entry, { isSystem: isSystem(), hasLock });
+  if (!request.isDryRun) {
+    assertRunnable(request.file);
+    installTimer(entry, units);
+  }
+  const replaced = timers.find(({ title }) => title === entry.title);
+  return { job: { ...entry, scheduler: 'systemd', variables: {} }, units, replaced };
+}
+
+export const listJobs = (): Job[] => [...jobsIn(readAnyTable()), ...timerJobs()];
+
+const isSameCommand = (one: Pick<Job, 'file' | 'args'>, other: Job): boolean =>
+  one.file === other.file && one.args.join('\0') === other.args.join('\0');
+
+/** The same command under the other scheduler, which is easily left behind by a move from one to the other. */
+export const twinOf = (job: Job): Job | undefined =>
+  attempt(listJobs)?.find((other) => other.scheduler !== job.scheduler && isSameCommand(job, other));
+
+/** The variables of the file's line in the table or, if it has none yet, of a line added now. */
+export function variablesFor(file: string, args: string[]): Variables {
+  const table = attempt(readAnyTable) ?? [];
+  const jobs = jobsIn(table).filter((job) => job.file === resolve(file));
+  const job = jobs.find((each) => isSameCommand({ file: each.file, args }, each)) ?? jobs[0];
+  return job?.variables ?? variablesAt(table, table.length);
+}
+
+/** A run by hand counts too, unless it had the arguments of another of `jobs`. */
+export function lastRunOf(job: Job, jobs: Job[]): LastRun | undefined {
+  const siblings = jobs.filter((other) => other.file === job.file && !isSameCommand(job, other));
+  const paths = new Set([job.file, attempt(() => realpathSync.native(job.file)) ?? job.file]);
+  return readLastRun(
+    [...paths],
+    siblings.map(({ args }) => args),
+  );
+}
+
+/** Removes the jobs with this title or, if there is none, every job that runs this file. */
+export function removeJobs(fileOrTitle: string): Job[] {
+  const table = readAnyTable();
+  const jobs = [...jobsIn(table), ...timerJobs()];
+  const isByTitle = jobs.some(({ title }) => title === fileOrTitle);
+  const isDoomed = (entry: CronEntry | undefined): boolean =>
+    isByTitle ? entry?.title === fileOrTitle : entry?.file === resolve(fileOrTitle);
+  const doomed = jobs.filter(isDoomed);
   if (doomed.length === 0)
     throw new PolyglotError(`no job has the title or file "${fileOrTitle}". See \`polyglot cron list\`.`);
-  writeTable(table.filter((line) => !doomed.includes(line)));
-  return doomed.flatMap((line) => entryOf(line) ?? []);
+  for (const job of doomed) if (job.scheduler === 'systemd') removeTimer(job);
+  if (doomed.some(({ scheduler }) => scheduler === 'cron'))
+    writeTable(table.filter((line) => !isDoomed(entryOf(line))));
+  return doomed;
 }

@@ -1,4 +1,4 @@
-import { Cron } from 'croner';
+import { Cron, CronPattern } from 'croner';
 import { usageError } from '../options/polyglot-error.js';
 
 interface Field {
@@ -18,14 +18,15 @@ const FIELDS: Field[] = [
   WEEKDAY,
 ];
 
-const NICKNAMES = ['@reboot', '@yearly', '@annually', '@monthly', '@weekly', '@daily', '@midnight', '@hourly'];
-
-export interface Schedule {
-  /** As it is written to the table. */
-  text: string;
-  /** Empty for `@reboot`. */
-  nextRuns: Date[];
-}
+const NICKNAMES: Record<string, string> = {
+  '@yearly': '0 0 1 1 *',
+  '@annually': '0 0 1 1 *',
+  '@monthly': '0 0 1 * *',
+  '@weekly': '0 0 * * 0',
+  '@daily': '0 0 * * *',
+  '@midnight': '0 0 * * *',
+  '@hourly': '0 * * * *',
+};
 
 /** Cron libraries take more than cron does (seconds, `L`, `#`, `?`), so each term is held to the common syntax. */
 function checkTerm(term: string, { name, least, most, names }: Field): void {
@@ -39,19 +40,20 @@ function checkTerm(term: string, { name, least, most, names }: Field): void {
   );
 }
 
-/** The numbers that a term of a day field stands for. A range of weekdays may pass the end of the week. */
-function daysIn(term: string, { least, most, names }: Field): number[] {
+/** The numbers that a term stands for. A range of weekdays may pass the end of the week. */
+function valuesIn(term: string, field: Field): number[] {
+  const { least, most, names } = field;
   const [range = '', step = '1'] = term.split('/');
-  const numberOf = (word: string): number => (/^\d/.test(word) ? +word : names.indexOf(word.toLowerCase()));
+  const numberOf = (word: string): number => (/^\d/.test(word) ? +word : least + names.indexOf(word.toLowerCase()));
   const [from = 0, to = from] = range === '*' ? [least, most] : range.split('-').map(numberOf);
-  const length = (to < from && names.length > 0 ? to + 7 : to) - from + 1;
-  const days = Array.from({ length }, (_, at) => from + at).filter((day) => (day - from) % +step === 0);
-  return names.length > 0 ? days.map((day) => day % 7) : days;
+  const length = (to < from && field === WEEKDAY ? to + 7 : to) - from + 1;
+  const values = Array.from({ length }, (_, at) => from + at).filter((value) => (value - from) % +step === 0);
+  return field === WEEKDAY ? values.map((day) => day % 7) : values;
 }
 
 /** Busybox does not take 7 for Sunday, and Debian's cron never runs a range that goes backwards, as `sat-sun` does. */
 function plainWeekdays(term: string): string {
-  const days = daysIn(term, WEEKDAY);
+  const days = valuesIn(term, WEEKDAY);
   const isPlain = !term.includes('7') && days.every((day, at) => at === 0 || day > Number(days[at - 1]));
   return isPlain || term.startsWith('*') ? term : [...new Set(days)].join(',');
 }
@@ -62,7 +64,7 @@ function plainWeekdays(term: string): string {
  */
 function plainDays(day: string, weekday: string): [string, string] {
   const countIn = (text: string, field: Field): number =>
-    new Set(text.split(',').flatMap((term) => daysIn(term, field))).size;
+    new Set(text.split(',').flatMap((term) => valuesIn(term, field))).size;
   const [isEveryDay, isEveryWeekday] = [countIn(day, DAY) === 31, countIn(weekday, WEEKDAY) === 7];
   const mustBothMatch = day.startsWith('*') || weekday.startsWith('*');
   if (!mustBothMatch && (isEveryDay || isEveryWeekday)) return ['*', '*'];
@@ -79,7 +81,7 @@ function plainDays(day: string, weekday: string): [string, string] {
 
 function normalise(written: string): string {
   const fields = written.trim().split(/\s+/);
-  if (fields.length === 1 && NICKNAMES.includes(`${fields[0]}`)) return `${fields[0]}`;
+  if (fields.length === 1 && ['@reboot', ...Object.keys(NICKNAMES)].includes(`${fields[0]}`)) return `${fields[0]}`;
   if (fields.length !== FIELDS.length) {
     throw usageError(
       `a schedule has five fields (minute, hour, day, month, weekday) or is a word such as @daily, but "${written}" has ${fields.length}. Quote it, as in --schedule '45 10 * * *'.`,
@@ -93,17 +95,35 @@ function normalise(written: string): string {
   return [minute, hour, day, month, weekday].join(' ');
 }
 
-export function parseSchedule(written: string): Schedule {
+/** The values of each of the five fields of a checked schedule, in order, or nothing for a `*`. */
+export function fieldsOf(schedule: string): (number[] | undefined)[] {
+  const fields = (NICKNAMES[schedule] ?? schedule).split(' ');
+  return FIELDS.map((field, at) => {
+    const values = `${fields[at]}`.split(',').flatMap((term) => valuesIn(term, field));
+    return fields[at] === '*' ? undefined : [...new Set(values)].sort((a, b) => a - b);
+  });
+}
+
+/** The next three, or none for `@reboot`. The schedule is read in `timezone`, or else in the local one. */
+export function nextRuns(schedule: string, timezone?: string): Date[] {
+  if (schedule === '@reboot') return [];
+  // As plain numbers, since croner reads `sun-sun` as the whole week and cron as one day.
+  const fields = fieldsOf(normalise(schedule)).map((values) => values?.join() ?? '*');
+  return new Cron(fields.join(' '), { timezone }).nextRuns(3);
+}
+
+/** Checks a schedule, and gives it as it is written to the table. */
+export function parseSchedule(written: string): string {
   const text = normalise(written);
-  if (text === '@reboot') return { text, nextRuns: [] };
-  let nextRuns: Date[];
+  if (text === '@reboot') return text;
   try {
-    nextRuns = new Cron(text).nextRuns(3);
+    // It refuses a range that goes backwards, and a step that is longer than its field.
+    new CronPattern(text);
   } catch (error) {
     throw usageError(
       `the schedule "${written}" is not valid (${(error as Error).message.replace(/^\w+: /, '')}). Correct it.`,
     );
   }
-  if (nextRuns.length === 0) throw usageError(`the schedule "${written}" never comes round. Check its day and month.`);
-  return { text, nextRuns };
+  if (nextRuns(text).length > 0) return text;
+  throw usageError(`the schedule "${written}" never comes round. Check its day and month.`);
 }

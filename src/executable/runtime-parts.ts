@@ -1,6 +1,6 @@
 import { OFFSPRING } from '../contract/layout.js';
 import type { Settings } from '../contract/manifest.js';
-import { needsSupervisor } from '../contract/start-variables.js';
+import { hasJobOption, needsSupervisor } from '../contract/start-variables.js';
 import type { Bundle } from '../link/link.js';
 import type { TreeItem } from '../link/tree.js';
 import { readRuntimePart } from './assets.js';
@@ -30,6 +30,8 @@ export function runtimeSections(bundle: Bundle, settings: Settings | undefined, 
     guard: layout,
     settings,
     lock: settings?.lock,
+    'run-report': settings && hasJobOption(settings),
+    ping: settings?.ping,
     supervisor: settings && needsSupervisor(settings),
   };
   const names = Object.entries(isNeeded).flatMap(([name, is]) => (is ? name : []));

@@ -38,9 +38,9 @@ export interface BuildOptions {
   env?: Record<string, string | number | boolean>;
   /** Variables that must be set at run time: `NAME` or `NAME=description`, or descriptions by name. */
   requireEnv?: string[] | Record<string, string>;
-  /** A file of variables to read at run time, relative to the executable's folder. */
+  /** A file of variables to read at run time, from the executable's folder or `~/`. */
   dotenv?: string;
-  /** The folder to run in, relative to the executable's folder. */
+  /** The folder to run in, from the executable's folder or `~/`. */
   chdir?: string;
   /** Flags for Node itself. */
   nodeFlag?: string[];
@@ -52,6 +52,8 @@ export interface BuildOptions {
   timeout?: string | number;
   /** Print nothing unless the run fails. */
   quietSuccess?: boolean;
-  /** A file to append each run's output to, relative to the executable's folder. */
+  /** A file to append each run's output to, from the executable's folder or `~/`. */
   log?: string;
+  /** The name of a variable that holds, at run time, the address of a Healthchecks, Uptime Kuma or Cronitor monitor. */
+  ping?: string;
 }

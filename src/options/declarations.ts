@@ -1,5 +1,6 @@
 import type { BuildOptions } from './build-options.js';
 import {
+  addressVariable,
   boolean,
   duration,
   listOf,
@@ -11,6 +12,7 @@ import {
   platforms,
   target,
   text,
+  VARIABLE,
 } from './parsers.js';
 
 export interface Declaration {
@@ -23,8 +25,6 @@ export interface Declaration {
   /** In package.json, the value is relative to that file's folder. */
   isPath?: boolean;
 }
-
-const VARIABLE = /^[A-Za-z_]\w*$/;
 
 /** Every option of `build`, by purpose. Flags, package.json keys, validation and help all come from here. */
 export const OPTION_GROUPS = {
@@ -131,6 +131,11 @@ export const OPTION_GROUPS = {
     timeout: { flag: '--timeout <time>', help: 'Stop the run after 90s, 10m, 1h30m..., and exit 124', parse: duration },
     quietSuccess: { flag: '--quiet-success', help: 'Print nothing unless the run fails', parse: boolean },
     log: { flag: '--log <file>', help: "Append each run's output to this file", parse: text },
+    ping: {
+      flag: '--ping <VARIABLE>',
+      help: 'Report each run to the monitor whose address is in this variable',
+      parse: addressVariable,
+    },
   },
 };
 

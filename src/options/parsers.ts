@@ -1,6 +1,9 @@
 import type { NodeRequirement } from '../contract/manifest.js';
 import { PLATFORMS } from '../contract/platforms.js';
 import { OLDEST_NODE } from './node-versions.js';
+import { usageError } from './polyglot-error.js';
+
+export const VARIABLE = /^[A-Za-z_]\w*$/;
 
 /** Checks a value and gives it in its working form, or calls `reject` with what was expected. */
 export type Parser<Value> = (value: unknown, reject: (expected: string) => never) => Value;
@@ -15,6 +18,14 @@ export const matching =
   (pattern: RegExp, expected: string): Parser<string> =>
   (value, reject) =>
     typeof value === 'string' && pattern.test(value) ? value : reject(expected);
+
+/** Text that is no name is likely the secret address itself, which `reject` would repeat into a build's log. */
+export const addressVariable: Parser<string> = (value) => {
+  if (typeof value === 'string' && VARIABLE.test(value)) return value;
+  throw usageError(
+    "--ping takes the name of a variable, as in --ping PING_URL. The monitor's address is a secret, so set that variable to it on the server.",
+  );
+};
 
 export const listOf =
   (item: Parser<string>): Parser<string[]> =>

@@ -2,24 +2,9 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildTool, fails, folder, PATH, polyglot, succeeds, write } from '../support/project.js';
+import { buildTool, fails, succeeds, write } from '../support/project.js';
+import { CRONTAB, machine } from '../support/scheduler.js';
 
-const MOCK = `#!/bin/sh
-table=$(dirname "$0")/table
-if [ "$1" = - ]; then [ -z "$REFUSE" ] || { echo "$REFUSE" >&2; exit 1; }; cat > "$table"
-elif [ -n "$BROKEN" ]; then echo "$BROKEN" >&2; exit 1
-elif [ -f "$table" ]; then cat "$table"
-else echo "\${NO_TABLE:-no crontab for someone}" >&2; exit 1; fi`;
-
-function machine(table, mock = { crontab: MOCK }) {
-  const cwd = folder({ ...mock, backup: '#!/bin/sh\n', plain: 'text', ...(table && { table }) });
-  return {
-    file: join(cwd, 'backup'),
-    cwd,
-    cron: (args, env) => polyglot(['cron', ...args], { cwd, env: { PATH: `${cwd}:${PATH}`, TZ: 'UTC', ...env } }),
-    table: () => fs.readFileSync(join(cwd, 'table')),
-  };
-}
 const ADD = ['add', 'backup', '--schedule', '45 10 * * *'];
 
 test('add installs a titled line and shows the next runs', () => {
@@ -81,13 +66,16 @@ test('days are written as every cron reads them', () => {
 test('test says when the dotenv file is absent', () => {
   const { file, home } = buildTool({ 'app.js': '' }, ['--dotenv', 'job.env']);
   write(home, { '.nvm/versions/node/v1/bin/node': { link: process.execPath } });
-  assert.match(polyglot(['cron', 'test', file], { home }).stderr, /Dotenv: there is no .*job\.env/);
+  assert.match(machine().cron(['test', file], { HOME: home }).stderr, /Dotenv: there is no .*job\.env/);
 });
 
 test('list, and remove by title or file', () => {
   const { cron, table, file } = machine();
   for (const title of ["100% é's", 'second', 'third']) succeeds(cron([...ADD, '--title', title, '--', 'a b']));
-  assert.match(succeeds(cron(['list'])), `100% é's  45 10 * * *  ${file} 'a b'\nsecond `);
+  assert.match(
+    succeeds(cron(['list'])).replace(/\w{3} [\d-]{10}/, 'DAY'),
+    `100% é's  45 10 * * *  ${file} 'a b'  next: DAY 10:45  last: none recorded\nsecond `,
+  );
   succeeds(cron(['remove', "100% é's"]));
   assert.is(`${table()}`.split('\n').length, 3);
   succeeds(cron(['remove', './backup']));
@@ -133,21 +121,73 @@ test('what cron would refuse or mangle is refused, with the reason', () => {
   fails(cron(['add', 'backup']), 2, '--schedule');
   fails(cron(['add', 'absent', ...ADD.slice(2)]), 1, 'not a file');
   fails(cron(['add', 'plain', ...ADD.slice(2)]), 1, 'chmod +x');
-  fails(machine(undefined, { busybox: MOCK, crontab: { link: 'busybox' } }).cron([...ADD, '--', '#1']), 2, 'busybox');
+  fails(
+    machine(undefined, { busybox: CRONTAB, crontab: { link: 'busybox' } }).cron([...ADD, '--', '#1']),
+    2,
+    'busybox',
+  );
 });
 
 test('test runs the file as cron would, and reports', () => {
   const source = `if (process.argv[2]) { console.log(Object.keys(process.env).sort().join(), process.cwd(), process.stdin.isTTY); process.exit(+process.argv[2]); }`;
   const { file, home } = buildTool({ 'app.js': source });
   write(home, { '.nvm/versions/node/v1/bin/node': { link: process.execPath } });
-  const options = { home, env: { SECRET: '1' } };
+  const { cron } = machine();
+  const env = { HOME: home, SECRET: '1' };
   assert.match(
-    polyglot(['cron', 'test', file], options).stderr,
+    cron(['test', file], env).stderr,
     /^Node: \/.*node \(v[\d.]+\)\nExit status: 0\nCron would send no mail/,
   );
-  const result = polyglot(['cron', 'test', file, '--', '3'], options);
+  const result = cron(['test', file, '--', '3'], env);
   fails(result, 3, 'Exit status: 3\nCron would send mail');
   assert.is(result.stdout.replace(/,(PWD|SHLVL|_)\b/g, ''), `HOME,LOGNAME,PATH,SHELL ${home} undefined\n`);
+});
+
+test('a schedule is read in the zone of a CRON_TZ above its line, where cron honours that', () => {
+  const { cron, cwd } = machine('CRON_TZ = "Asia/Tokyo"\n');
+  assert.match(cron(ADD).stderr, /Next runs: \w{3} [\d-]{10} 01:45.*\n.*CRON_TZ=Asia\/Tokyo/);
+  fs.appendFileSync(join(cwd, 'table'), 'CRON_TZ=Nowhere/Land\n');
+  assert.match(cron([...ADD, '--title', 'later']).stderr, /10:45\n.*Nowhere\/Land, which is no known zone/);
+  const listed = JSON.parse(succeeds(cron(['list', '--json'])));
+  assert.equal(
+    listed.map(({ timeZone, nextRun }) => `${timeZone} ${nextRun.slice(11, 16)}`),
+    ['Asia/Tokyo 01:45', 'UTC 10:45'],
+  );
+  assert.match(cron(['list']).stderr, 'backup: The table sets CRON_TZ=Asia/Tokyo');
+  const busybox = machine('CRON_TZ=Asia/Tokyo\n', { busybox: CRONTAB, crontab: { link: 'busybox' } });
+  assert.match(busybox.cron(ADD).stderr, /10:45\n.*which this cron ignores/);
+});
+
+test('add, list and test say where MAILTO sends the output, and test applies the table’s variables', () => {
+  const { cron, cwd } = machine('MAILTO=""\nGREETING=hello there\n');
+  write(cwd, { backup: '#!/bin/sh\necho "$GREETING"; exit 2' });
+  for (const args of [ADD, ['list']]) assert.match(cron(args).stderr, 'empty MAILTO, so cron sends no mail');
+  fs.appendFileSync(join(cwd, 'table'), 'MAILTO=ops@example.com\n');
+  const result = cron(['test', 'backup']);
+  fails(result, 2, 'no mail: the table sets an empty MAILTO, so this failure would go unseen');
+  assert.is(result.stdout, 'hello there\n');
+  write(cwd, { unlisted: '#!/bin/sh\necho hi' });
+  assert.match(cron(['test', 'unlisted']).stderr, 'would send mail to ops@example.com');
+});
+
+test('a source file and a schedule without quotes are refused with the next step', () => {
+  const { cron, cwd } = machine();
+  write(cwd, { 'app.ts': 'console.log(1);', 'app.js': 'console.log(1);', 'script.js': '#!/usr/bin/env node\n' });
+  for (const file of ['app.ts', 'app.js']) {
+    for (const flags of [[], ['--dry-run'], ['--systemd', '--dry-run']])
+      fails(cron(['add', file, '--schedule', '@daily', ...flags]), 1, `polyglot build ${file} -o app`);
+    fails(cron(['test', file]), 1, 'is a source file');
+  }
+  for (const file of ['script.js', 'not-built-yet.js'])
+    succeeds(cron(['add', file, '--schedule', '@daily', '--dry-run']));
+  const stars = Array(3).fill(fs.readdirSync(cwd)).flat();
+  for (const words of [
+    ['--schedule', '1', '2', ...stars],
+    ['--schedule=1', '2', '*', '*', '*'],
+    ['--schedule', ...stars],
+  ])
+    fails(cron(['add', 'backup', ...words]), 2, /^error: the schedule needs quotes.*'45 10 \* \* \*'\.\n$/);
+  succeeds(cron(['add', '--schedule', '@daily', 'backup', '--dry-run']));
 });
 
 test.run();

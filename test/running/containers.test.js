@@ -14,7 +14,7 @@ const AS_NOBODY = 'setpriv --reuid 54321 --regid 54321 --clear-groups';
 /** Runs a script where nothing but /tmp can be written, and that by everyone. `job` runs the tool there. */
 function inPod(script) {
   const setUp = `mount -t tmpfs -o mode=755 none /mnt; cp "$0" /mnt/tool; cp "$1" /mnt/node; mount -t tmpfs -o ro,mode=755 none /var/tmp
-    mount -t tmpfs -o mode=777 none /tmp; job() { ${AS_NOBODY} env -i PATH=/mnt:/usr/bin:/bin HOME=/ "$@" /mnt/tool; }`;
+    mount -t tmpfs -o ro none /dev/shm; mount -t tmpfs -o mode=777 none /tmp; job() { ${AS_NOBODY} env -i PATH=/mnt:/usr/bin:/bin HOME=/ "$@" /mnt/tool; }`;
   return run(['unshare', '-m', 'sh', '-ec', `${setUp}\n${script}`, tool.file, process.execPath], { cwd: '/' });
 }
 

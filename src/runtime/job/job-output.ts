@@ -11,22 +11,36 @@ import { writeAll } from './write-all.js';
 
 /** How long to wait for output from a process that left the session but kept the pipe. */
 const DRAIN_MS = 500;
+/** More than any monitor takes. */
+const TAIL_BYTES = 16_000;
 
 export const print = (stream: number, bytes: Buffer): void => attempt(() => writeAll(stream, bytes));
 
-/** Takes a supervised program's output to the log, and on to our own streams or, if `isQuiet`, to a spool. */
-export function createJobOutput(log: RunLog | undefined, isQuiet: boolean) {
+/** For a program that prints its environment. Latin-1 keeps every other byte as it is. */
+function without(secret: string | undefined, bytes: Buffer): Buffer {
+  if (!secret || !bytes.includes(secret)) return bytes;
+  const pattern = Buffer.from(secret).toString('latin1');
+  return Buffer.from(bytes.toString('latin1').replaceAll(pattern, '[monitor address]'), 'latin1');
+}
+
+/**
+ * Takes a supervised program's output to the log, and on to our own streams or, if `isQuiet`, to a spool. It keeps the
+ * end for the monitor at `address`.
+ */
+export function createJobOutput(log: RunLog | undefined, isQuiet: boolean, address: string | undefined) {
   const spool = isQuiet ? createSpool(print) : undefined;
-  const isTaken = !!(log || spool);
+  const isTaken = !!(log || spool || address);
   const pipes = isTaken ? openOutputPipes() : undefined;
   const unfinished: { flush(): void }[] = [];
   let readers: Readable[] = [];
+  let tail = Buffer.alloc(0);
   let closed: Promise<unknown> = Promise.resolve();
 
   function take(reader: Readable, stream: number): void {
-    const lines = log && byLines(log.write);
+    const lines = log && byLines((bytes) => log.write(without(address, bytes)));
     if (lines) unfinished.push(lines);
     reader.on('data', (bytes) => {
+      tail = Buffer.concat([tail, bytes.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
       lines?.write(bytes);
       spool?.hold(stream, bytes);
     });
@@ -48,9 +62,11 @@ export function createJobOutput(log: RunLog | undefined, isQuiet: boolean) {
       do await Promise.race([closed, sleep(DRAIN_MS)]);
       while (isPatient && isHeldUp());
       for (const lines of unfinished) lines.flush();
-      if (!isPatient || spool || !log) return;
+      if (!isPatient || spool || !isTaken) return;
       for (const stream of [process.stdout, process.stderr]) await new Promise((flushed) => stream.write('', flushed));
     },
+    /** The end of both streams, in the order that it came. */
+    tail: (): Buffer => without(address, tail),
     /** Shows what was held back. */
     replay: (): void => spool?.replay(),
   };

@@ -1,15 +1,21 @@
 import { mkdirSync, readdirSync, renameSync, rmSync } from 'node:fs';
-import { connect, createServer, type Socket } from 'node:net';
+import { connect, createServer, type Server, type Socket } from 'node:net';
 import { hostname, userInfo } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
 import { startedAs } from '../boot/started-as.js';
-import { lockRoot } from './lock-folder.js';
+import { type LockFolder, lockFolders } from './lock-folder.js';
 
 // A lock is a folder that holds one listening socket. The kernel closes the socket when its process dies, so a lock
 // is never stale, and rename() onto a folder succeeds only while that is absent or empty, so only one start wins.
 // The processes of one run each put a socket into that folder, named after the run, so it is held until the last ends.
+
+const RETRY_EVERY_MS = 1000;
+
+/** The sockets by which this process holds its locks. */
+const servers: Server[] = [];
+let isReleased = false;
 
 /** A socket's address holds about 100 bytes, so a longer path is reached from its own folder. */
 function atSocket<Result>(path: string, use: (address: string) => Result): Result {
@@ -71,10 +77,50 @@ async function take(lock: string, run: string): Promise<boolean> {
         server.on('error', failed).listen({ path, exclusive: true }, listening),
       );
     });
-    return await claim(lock, candidate, name, run);
+    const isTaken = await claim(lock, candidate, name, run);
+    if (isTaken && !isReleased) servers.push(server);
+    else server.close();
+    return isTaken;
   } finally {
     rmSync(candidate, { recursive: true, force: true });
   }
+}
+
+/** Only looks, so it works on a disk that cannot be written. */
+async function isHeldIn(folder: LockFolder, name: string, run: string): Promise<boolean> {
+  const lock = attempt(() => join(folder.find(), name));
+  if (!lock) return false;
+  const others = attempt(() => readdirSync(lock))?.filter((holder) => !holder.startsWith(run)) ?? [];
+  return (await Promise.all(others.map((holder) => isListening(join(lock, holder))))).includes(true);
+}
+
+/**
+ * Takes the lock in the usual folder or, if that is full or read-only, in every spare one that works. It then looks in
+ * the rest, since the disk may have filled or emptied after another run took its own.
+ */
+async function takeSomewhere(host: Host, name: string, run: string): Promise<boolean> {
+  const { usual, spares } = lockFolders();
+  const held: LockFolder[] = [];
+  const failures: unknown[] = [];
+  const takeIn = async (folder: LockFolder): Promise<boolean> => take(join(folder.create(), name), run);
+  for (const folder of [usual, ...spares]) {
+    try {
+      if (!(await takeIn(folder))) return false;
+      held.push(folder);
+      host.say(`holding the lock in ${folder.find()}`);
+      if (folder === usual) break;
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  if (held.length === 0) throw failures[0];
+  for (const folder of [usual, ...spares]) {
+    if (!held.includes(folder) && (await isHeldIn(folder, name, run))) return false;
+  }
+  // Earlier releases look only in the usual folder, so it is taken as soon as it has room.
+  const retry = (): unknown => setTimeout(() => takeIn(usual).catch(retry), RETRY_EVERY_MS).unref();
+  if (!held.includes(usual)) retry();
+  return true;
 }
 
 /** Windows has named pipes, which only one process can create. Its holder tells which run it is. */
@@ -98,16 +144,21 @@ function takePipe(name: string, run: string): Promise<boolean> {
 /** Takes the lock until this process ends. Gives false if another run holds it. */
 export async function takeLock(host: Host): Promise<boolean> {
   const run = `${host.runToken?.split(' ')[0]}`;
-  const root = process.platform === 'win32' ? undefined : lockRoot();
+  const isWindows = process.platform === 'win32';
   // Machines may share a home folder. macOS is left out because it changes its name with the network.
-  const machine = process.platform === 'darwin' ? '' : root ? hostname() : userInfo().username;
+  const machine = process.platform === 'darwin' ? '' : isWindows ? userInfo().username : hostname();
   // Both paths: a link shares its target's lock, and keeps its own when it is pointed at a new release.
   for (const path of new Set([host.file, startedAs(host)])) {
     const name = [`${machine} ${path}`, `${path} ${machine}.`]
       .map((text) => host.checksum(Buffer.from(text)).toString(36))
       .join('');
-    if (!(await (root ? take(join(root, name), run) : takePipe(name, run)))) return false;
+    if (!(await (isWindows ? takePipe(name, run) : takeSomewhere(host, name, run)))) return false;
   }
-  host.say(`holding the lock in ${root ?? 'a named pipe'}`);
   return true;
+}
+
+/** For a process that outlives the work, as when it waits for a slow monitor. */
+export function releaseLock(): void {
+  isReleased = true;
+  for (const server of servers.splice(0)) server.close();
 }
