@@ -9,5 +9,6 @@ await build({
   bundle: true,
   platform: 'node',
   minify: flags.includes('minify'),
+  sourcemap: flags.includes('sourcemap'),
   external,
 });

@@ -37,6 +37,15 @@ export function jobOptions(rounds) {
   );
 }
 
+function buildRow(name, rounds, entry, build) {
+  const { esbuild, polyglot } = compare(rounds, {
+    esbuild: () => run([NODE, 'esbuild-api.mjs', entry, join(WORK, 'out/tool.js'), 'sourcemap']).ms,
+    polyglot: () => run(build).ms,
+  });
+  const times = [esbuild, polyglot].map(({ value }) => `${value.toFixed(0)} ms`);
+  return [name, ...times, polyglot.ratio.toFixed(2), `${medianOfThree(() => peakMb(build))} MB`];
+}
+
 export function manyModules() {
   const kinds = {
     ts: (at, children) =>
@@ -50,14 +59,16 @@ export function manyModules() {
       const files = Array.from({ length: count }, (_, at) => [`m${at}.${extension}`, source(at, childrenOf(at))]);
       if (extension === 'ts') files[0][1] += 'console.log(f0(1));';
       const build = generate(files);
-      return [
-        `${count} .${extension}`,
-        `${medianOfThree(() => run(build).ms)} ms`,
-        `${medianOfThree(() => peakMb(build))} MB`,
-      ];
+      return buildRow(`${count} .${extension}`, 4, join(PROJECT, files[0][0]), build);
     }),
   );
-  printTable('Modules', ['Modules', 'Build', 'Peak memory'], rows);
+  const script = './programs/one-line.mjs';
+  const oneLine = buildRow('one line', 20, script, [...POLYGLOT, script, '-o', TOOL]);
+  printTable(
+    'Modules',
+    ['Modules', 'esbuild, with source maps', 'polyglot', 'Ratio', 'Peak memory'],
+    [oneLine, ...rows],
+  );
 }
 
 export function prebundledPackage() {
