@@ -3,6 +3,7 @@ import type { NodeRequirement } from '../contract/manifest.js';
 import { needsCompiling } from '../project/files.js';
 import type { Tsconfig } from '../project/tsconfig.js';
 import { esbuild } from './esbuild.js';
+import { stripTypes } from './typescript/strip-types.js';
 
 export interface CompileOptions {
   node: NodeRequirement;
@@ -13,6 +14,7 @@ export interface Compiled {
   code: string;
   /** Absent if the code is the source itself. */
   mappings?: string;
+  /** Absent if esbuild has not seen the source. */
   warnings?: Message[];
 }
 
@@ -22,6 +24,8 @@ const RENAMED = /\b(?:function\*?|class|const|let|var) ([\w$]*\d|(?<=class )_[\w
 const SEGMENT_WITH_NAME = /(?<![^,;])((?:[g-z\d+/]*[A-Za-f]){4})[^,;]+/g;
 /** Syntax that Node 18 lacks. */
 const NEW_SYNTAX = /^\s*(await )?using [\w$]+ =/m;
+
+const withoutNames = (mappings: string): string => mappings.replace(SEGMENT_WITH_NAME, '$1');
 
 function loaderFor(file: string): Loader {
   if (/\.[cm]?ts$/.test(file)) return 'ts';
@@ -39,7 +43,7 @@ export async function transformKeepingNames(code: string, options: TransformOpti
   }
   return {
     code: result.code,
-    mappings: JSON.parse(result.map).mappings.replace(SEGMENT_WITH_NAME, '$1'),
+    mappings: withoutNames(JSON.parse(result.map).mappings),
     warnings: result.warnings,
   };
 }
@@ -48,11 +52,25 @@ export async function transformKeepingNames(code: string, options: TransformOpti
 export async function compile(
   file: string,
   source: string,
+  options: CompileOptions,
+  tsconfig: Tsconfig | undefined,
+): Promise<Compiled> {
+  const isDefined = Object.keys(options.define ?? {}).some((name) =>
+    name.split('.').every((part) => source.includes(part)),
+  );
+  if (isDefined || NEW_SYNTAX.test(source)) return compileWithEsbuild(file, source, options, tsconfig);
+  if (!needsCompiling(file)) return { code: source };
+  const stripped = await stripTypes(file, source, tsconfig);
+  if (!stripped) return compileWithEsbuild(file, source, options, tsconfig);
+  return { code: stripped.code, mappings: withoutNames(stripped.mappings) };
+}
+
+export function compileWithEsbuild(
+  file: string,
+  source: string,
   { node, define = {} }: CompileOptions,
   tsconfig: Tsconfig | undefined,
 ): Promise<Compiled> {
-  const isDefined = Object.keys(define).some((name) => name.split('.').every((part) => source.includes(part)));
-  if (!needsCompiling(file) && !isDefined && !NEW_SYNTAX.test(source)) return { code: source };
   return transformKeepingNames(source, {
     loader: loaderFor(file),
     target: `node${node.major}.${node.minor}`,
@@ -62,6 +80,11 @@ export async function compile(
     legalComments: 'inline',
     tsconfigRaw: JSON.stringify({ compilerOptions: tsconfig?.compilerOptions }),
   });
+}
+
+/** It rejects with esbuild's errors if the syntax is wrong. */
+export async function toOlderSyntax(code: string): Promise<string> {
+  return (await esbuild.transform(code, { target: 'es2022', logLevel: 'silent' })).code;
 }
 
 /** Turns an ES module into CommonJS, as tsx does. Its `import.meta` becomes `__meta`. */

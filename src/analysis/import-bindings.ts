@@ -14,6 +14,6 @@ export function bindingsOf(statement: string): ImportBinding[] {
     if (node.type === 'ImportDefaultSpecifier') return [{ imported: 'default', local: node.local.name }];
     if (node.type === 'ImportNamespaceSpecifier') return [{ local: node.local.name }];
     if (node.type === 'ExportSpecifier') return [{ imported: nameIn(node.local), exported: nameIn(node.exported) }];
-    return node.type === 'ExportNamespaceSpecifier' ? [{ exported: nameIn(node.exported) }] : [];
+    return node.type === 'ExportAllDeclaration' && node.exported ? [{ exported: nameIn(node.exported) }] : [];
   });
 }

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type * as commonJsLexer from 'cjs-module-lexer';
 import type * as moduleLexer from 'es-module-lexer';
 import { attempt } from '../contract/attempt.js';
+import { withoutAssertions } from './syntax/parse.js';
 
 export type { DynamicImport, Export, StaticImport } from 'es-module-lexer';
 
@@ -21,7 +22,7 @@ export async function lexModule(code: string): Promise<ModuleSyntax | undefined>
   const lexer: typeof moduleLexer = require('es-module-lexer');
   await lexer.init();
   return attempt(() => {
-    const [imports, exports, , isModule] = lexer.parse(code);
+    const [imports, exports, , isModule] = lexer.parse(withoutAssertions(code));
     return {
       statements: imports.flatMap((each) => (each.type === 'dynamic' || each.type === 'import-meta' ? [] : each)),
       calls: imports.filter((each) => each.type === 'dynamic'),

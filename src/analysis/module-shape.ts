@@ -1,10 +1,11 @@
 // What an ES module takes and gives, and where it writes what it gives.
-import type * as t from '@babel/types';
+import type * as t from 'oxc-parser';
 import { type Binding, Scopes } from './syntax/scopes.js';
 import {
   isCall,
   isImportMeta,
   isMember,
+  isTopLevelAwait,
   keyOf,
   type Node,
   nameIn,
@@ -85,9 +86,14 @@ function addImports({ imports }: ModuleShape, { source, specifiers }: t.ImportDe
 
 function addListedExports({ exports }: ModuleShape, { source, specifiers }: t.ExportNamedDeclaration): void {
   for (const part of specifiers) {
-    const name = part.type === 'ExportSpecifier' ? nameIn(part.local) : undefined;
-    exports.set(nameIn(part.exported), source ? { specifier: source.value, name } : `${name}`);
+    const name = nameIn(part.local);
+    exports.set(nameIn(part.exported), source ? { specifier: source.value, name } : name);
   }
+}
+
+function addStar({ exports, stars }: ModuleShape, { source, exported }: t.ExportAllDeclaration): void {
+  if (exported) exports.set(nameIn(exported), { specifier: source.value });
+  else stars.push(source.value);
 }
 
 function addStatement(shape: ModuleShape, statement: t.Statement): void {
@@ -97,9 +103,9 @@ function addStatement(shape: ModuleShape, statement: t.Statement): void {
   }
   if (statement.type === 'ImportDeclaration') addImports(shape, statement);
   else if (statement.type === 'ExportNamedDeclaration') addListedExports(shape, statement);
-  else if (statement.type === 'ExportAllDeclaration') shape.stars.push(statement.source.value);
+  else if (statement.type === 'ExportAllDeclaration') addStar(shape, statement);
   else if (statement.type === 'ExportDefaultDeclaration') {
-    const { type, id } = statement.declaration as t.ClassDeclaration | t.FunctionDeclaration;
+    const { type, id } = statement.declaration as t.Class | t.Function;
     shape.exports.set('default', (type.endsWith('Declaration') && id?.name) || UNNAMED_DEFAULT);
   }
 }
@@ -129,7 +135,7 @@ export function shapeOf(code: string): ModuleShape {
     exports: new Map(),
     stars: [],
     writers: new Map(),
-    awaits: !!program.extra?.topLevelAwait,
+    awaits: nodes.some(isTopLevelAwait),
     assignsToImport: false,
     evaluates: nodes.some((node) => isEvaluator(node, scopes)),
     functionMakers: nodes.filter((node) => isFunctionMaker(node, scopes)),

@@ -11,6 +11,7 @@ import {
   isInsideBranch,
   isInsideTry,
   isMember,
+  isString,
   keyOf,
   type Node,
   parentOf,
@@ -42,9 +43,9 @@ export interface OwnLoads {
 const MOST_TRACED_NODES = 300;
 const FROM_OUTSIDE = /^(argv|env|cwd|homedir|tmpdir|resolve|parseArgs|opts)$/;
 
-function kindOf(parsed: ParsedFile, call: Call): LoadKind | undefined {
+function kindOf(parsed: ParsedFile, call: Node): LoadKind | undefined {
+  if (!isCall(call)) return call.type === 'ImportExpression' ? 'import()' : undefined;
   const callee = unwrap(call.callee);
-  if (callee.type === 'Import') return 'import()';
   if (parsed.isRequire(callee)) return 'require';
   if (!isMember(callee) || keyOf(callee) !== 'resolve') return;
   if (isImportMeta(callee.object)) return 'import.meta.resolve';
@@ -71,7 +72,7 @@ function handsLoaderOn(parsed: ParsedFile, node: Node): boolean {
   if (parsed.isRequire(node)) return !isTame(parsed, node);
   const parent = parentOf(node);
   if (parsed.scopes.isGlobal(node, 'module')) {
-    if (!isMember(parent)) return isCall(parent) || parent.type === 'ObjectProperty';
+    if (!isMember(parent)) return isCall(parent) || parent.type === 'Property';
     return keyOf(parent) === 'parent'
       ? isMember(parentOf(parent))
       : /^(paths|children|constructor)$/.test(`${keyOf(parent)}`);
@@ -91,7 +92,7 @@ function trace(parsed: ParsedFile, name: Node | undefined): Pick<ComputedLoad, '
     const binding = parsed.scopes.bindingOf(node);
     const isOutside = FROM_OUTSIDE.test(parsed.scopes.nameOf(node)) && !parsed.evaluate(parentOf(node)).form;
     found.isEndUsers ||= isOutside || !!binding?.isParameter;
-    if (node.type === 'StringLiteral') found.strings.push(node.value);
+    if (isString(node)) found.strings.push(node.value);
     const loop = binding && parentOf(parentOf(parentOf(binding.id)));
     const sources = [...(binding?.values ?? []), ...(loop?.type === 'ForOfStatement' ? [loop.right] : [])];
     for (const next of [...childrenOf(node), ...sources]) slice.add(next);
@@ -102,10 +103,10 @@ function trace(parsed: ParsedFile, name: Node | undefined): Pick<ComputedLoad, '
 export function findLoads(parsed: ParsedFile): OwnLoads {
   const loads: Load[] = [];
   const computed: ComputedLoad[] = [];
-  for (const call of parsed.nodes.filter(isCall)) {
+  for (const call of parsed.nodes) {
     const kind = kindOf(parsed, call);
     if (!kind) continue;
-    const [name] = call.arguments;
+    const name = call.type === 'ImportExpression' ? call.source : (call as Call).arguments[0];
     const isCaught = kind === 'import()' && /^(catch|then)$/.test(`${keyOf(parentOf(call))}`);
     const isOptional = isCaught || isInsideTry(call);
     const { text, form } = parsed.evaluate(name);

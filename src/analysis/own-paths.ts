@@ -84,9 +84,8 @@ function staysInNode(parsed: ParsedFile, node: Node): boolean {
   if (buildsPath(parsed, parent) || (parent.type === 'BinaryExpression' && parent.operator === '+')) return true;
   // A wrapper at the start of a statement could join it to the one before.
   if (startOf(closest(node, ({ type }) => type === 'ExpressionStatement')) === startOf(node)) return true;
-  if (!isCall(parent)) return false;
-  const isLoad = parent.callee.type === 'Import' || parsed.isRequire(parent.callee);
-  return isLoad || /^(node:)?fs\b/.test(parsed.scopes.moduleOf(parent.callee) ?? '');
+  if (!isCall(parent)) return parent.type === 'ImportExpression';
+  return parsed.isRequire(parent.callee) || /^(node:)?fs\b/.test(parsed.scopes.moduleOf(parent.callee) ?? '');
 }
 
 export function findPaths(parsed: ParsedFile): OwnPaths {

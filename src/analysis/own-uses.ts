@@ -1,8 +1,7 @@
 import { findLoads, type OwnLoads } from './own-loads.js';
 import { findPaths, type OwnPaths } from './own-paths.js';
-
 import { ParsedFile } from './syntax/parsed-file.js';
-import { type Span, spanOf } from './syntax/syntax.js';
+import { type Node, type Span, spanOf } from './syntax/syntax.js';
 
 /** What one of the user's files does with its place and its loader. */
 export interface OwnUses extends OwnLoads, OwnPaths {
@@ -12,8 +11,8 @@ export interface OwnUses extends OwnLoads, OwnPaths {
   kindTests: Span[];
 }
 
-export function findOwnUses({ file, code, format }: Record<'file' | 'code' | 'format', string>): OwnUses {
-  const parsed = new ParsedFile(file, code, format !== 'commonjs');
+export function findOwnUses(file: string, code: string, nodes: Node[]): OwnUses {
+  const parsed = new ParsedFile(file, code, nodes);
   const kindTests = parsed.nodes.filter(
     (node) =>
       node.type === 'UnaryExpression' &&

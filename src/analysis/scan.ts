@@ -1,34 +1,23 @@
-import type { Message } from 'esbuild';
+import type { Program } from 'oxc-parser';
 import { attempt } from '../contract/attempt.js';
-import { esbuild } from './esbuild.js';
+import { escapeRegExp } from '../project/path-patterns.js';
 import type { ModuleSyntax } from './lexer.js';
+import { liveNodes, nodesNear } from './scan/branches.js';
 import {
-  CALL_WITH_STRING,
-  COMPUTED_FROM,
-  EVALUATES,
-  type FreeName,
-  HIDDEN_LITERAL_IMPORT,
-  LITERAL_META_RESOLVE,
-  LITERAL_REQUIRE,
-  MARK,
-  MARKED_NAMES,
-  REQUIRE_ALIAS,
-  SEEMING_REQUIRE,
-  type Trait,
-  traitsIn,
-} from './traits.js';
+  computedPrefixes,
+  type Load,
+  requireAliases,
+  seemingLoads,
+  withoutRepeats,
+  writtenLoads,
+} from './scan/loads.js';
+import { type FreeName, ScannedTree } from './scan/scanned-tree.js';
+import { findSigns, type Sign, TELLING_WORDS } from './scan/signs.js';
+import { parse } from './syntax/parse.js';
+import { isTopLevelAwait, type Node, parseNodes } from './syntax/syntax.js';
+import { type Trait, traitsOf } from './traits.js';
 
-export type LoadKind = 'import' | 'import()' | 'require' | 'require.resolve' | 'import.meta.resolve';
-
-/** A load by a name that is written out. */
-export interface Load {
-  specifier: string;
-  kind: LoadKind;
-  /** It only looks like a load, or the code is ready for it to fail. */
-  isOptional?: boolean;
-  /** It lies in a branch that a run may never take. Known only for the user's own code. */
-  isConditional?: boolean;
-}
+export type { Load, LoadKind } from './scan/loads.js';
 
 export interface Scan {
   loads: Load[];
@@ -36,97 +25,65 @@ export interface Scan {
   prefixes: string[];
   traits: Set<Trait>;
   free: Set<FreeName>;
-  /** The code without comments, for finding strings in. */
-  print: string;
-  warnings: Message[];
+  signs: Set<Sign>;
+  /** Of a package's file, only those that may matter. */
+  nodes: Node[];
 }
 
 /** Without one of these, an ES module can do nothing but import. */
 const WORTH_PARSING =
   /require|__(dir|file)name|\b(eval|Function|argv)\b|["'](node:)?module["']|mainModule|getFileName|getCallSites|dlopen/i;
 
-const MARKING = {
-  define: Object.fromEntries(MARKED_NAMES.map((name) => [name, MARK + name])),
-  minifyWhitespace: true,
-  // So that every string is in quotes, and on one line.
-  supported: { 'template-literal': false },
-  legalComments: 'none',
-  charset: 'utf8',
-  logLevel: 'silent',
-  logOverride: { 'direct-eval': 'silent', 'assign-to-define': 'silent', 'commonjs-variable-in-esm': 'silent' },
-} as const;
-
-function unquote(literal = '""'): string {
-  return attempt(() => JSON.parse(literal)) ?? literal.slice(1, -1).replace(/\\(.)/g, '$1');
+function onlyImports(code: string, { isModule, metas, calls }: ModuleSyntax): boolean {
+  const isComputed = calls.some(({ specifier, glob }) => !specifier || glob);
+  return isModule && metas.length === 0 && !isComputed && !WORTH_PARSING.test(code);
 }
 
-function loadsIn(print: string, { statements, calls }: ModuleSyntax, computes: boolean): Load[] {
-  const matches = (sign: RegExp) => [...print.matchAll(sign)];
+function treeOfPackage(code: string, program: Program): ScannedTree {
+  const tree = new ScannedTree(nodesNear(program, code, TELLING_WORDS));
+  // After `r = createRequire(import.meta.url)`, each `r("fs")` tells too.
+  const aliases = [...requireAliases(tree)].filter((name) => !name.includes('equire')).map(escapeRegExp);
+  if (aliases.length === 0) return tree;
+  const words = new RegExp(`${TELLING_WORDS.source}|(?<![\\w$.])(?:${aliases.join('|')})\\s*(?:\\(|\\.resolve)`, 'g');
+  return new ScannedTree(nodesNear(program, code, words));
+}
+
+function treeOf(code: string, syntax: ModuleSyntax, isOwn: boolean, checksNames: boolean): ScannedTree {
+  if (!isOwn && onlyImports(code, syntax)) return new ScannedTree([]);
+  const program = parse(code, syntax.isModule, checksNames);
+  return isOwn ? new ScannedTree(liveNodes(program)) : treeOfPackage(code, program);
+}
+
+/** Finds what JavaScript loads and does. It throws if the code cannot be parsed. */
+export function scan(code: string, syntax: ModuleSyntax, isOwn: boolean, checksNames = false): Scan {
+  const tree = treeOf(code, syntax, isOwn, checksNames);
+  const signs = findSigns(tree);
+  if (syntax.calls.length > 0) signs.add('import()');
+  const traits = traitsOf(signs);
+  const computes = traits.has('computes');
   const loads: Load[] = [
-    ...statements.map(({ specifier }): Load => ({ specifier, kind: 'import' })),
-    ...calls.flatMap(({ specifier, glob }): Load[] => (specifier && !glob ? [{ specifier, kind: 'import()' }] : [])),
-    ...matches(LITERAL_REQUIRE).map(
-      ([, resolves, name]): Load => ({ specifier: unquote(name), kind: resolves ? 'require.resolve' : 'require' }),
+    ...syntax.statements.map(({ specifier }): Load => ({ specifier, kind: 'import' })),
+    ...syntax.calls.flatMap(({ specifier, glob }): Load[] =>
+      specifier && !glob ? [{ specifier, kind: 'import()' }] : [],
     ),
-    ...matches(LITERAL_META_RESOLVE).map(
-      ([, name]): Load => ({ specifier: unquote(name), kind: 'import.meta.resolve' }),
-    ),
-    ...(computes ? seemingLoadsIn(print) : []),
+    ...writtenLoads(tree),
+    ...(computes ? seemingLoads(tree, signs.has('evaluation')) : []),
   ];
-  return withoutRepeats(loads);
-}
-
-/** What looks like a load in code that has other names for `require`, or that evaluates strings. */
-function seemingLoadsIn(print: string): Load[] {
-  const matches = (sign: RegExp) => [...print.matchAll(sign)];
-  const aliases = new Set(['import.meta.url)', ...matches(REQUIRE_ALIAS).map(([, name]) => name)]);
-  const byAlias =
-    aliases.size > 1 || print.includes('import.meta.url)(')
-      ? matches(CALL_WITH_STRING).filter(([, callee]) => aliases.has(callee))
-      : [];
-  const required = [...matches(SEEMING_REQUIRE), ...byAlias].map(
-    (match): Load => ({
-      specifier: unquote(match.at(-1)),
-      kind: /^[^"']*\.resolve\(/.test(match[0]) ? 'require.resolve' : 'require',
-    }),
-  );
-  const hidden = EVALUATES.test(print) ? matches(HIDDEN_LITERAL_IMPORT) : [];
-  const imported = hidden.map(([, specifier = '']): Load => ({ specifier, kind: 'import()' }));
-  return [...required, ...imported].map((load) => ({ ...load, isOptional: true }));
-}
-
-/** Keeps the first of each. */
-export function withoutRepeats(loads: Load[]): Load[] {
-  const seen = new Set<string>();
-  return loads.filter(({ kind, specifier }) => !seen.has(kind + specifier) && seen.add(kind + specifier));
-}
-
-/** Finds what JavaScript loads and does. esbuild parses it, and rejects if the syntax is wrong. */
-export async function scan(code: string, syntax: ModuleSyntax, isAlwaysParsed: boolean): Promise<Scan> {
-  const isComputed = syntax.calls.some(({ specifier, glob }) => !specifier || glob);
-  const isParsed =
-    isAlwaysParsed || !syntax.isModule || syntax.metas.length > 0 || isComputed || WORTH_PARSING.test(code);
-  const { code: print, warnings } = isParsed ? await esbuild.transform(code, MARKING) : { code: '', warnings: [] };
-  const traits = traitsIn(print);
-  if (syntax.metas.length > 0) traits.add('place');
-  if (syntax.calls.length > 0) traits.add('imports');
-  if (isComputed) traits.add('computes');
+  const free = new Set<FreeName>();
+  for (const node of tree.nodes) {
+    const name = tree.freeNameOf(node);
+    if (name) free.add(name);
+  }
   return {
-    loads: loadsIn(print, syntax, traits.has('computes')),
-    prefixes: traits.has('computes') ? [...print.matchAll(COMPUTED_FROM)].map(([, prefix]) => unquote(prefix)) : [],
+    loads: withoutRepeats(loads),
+    prefixes: computes ? computedPrefixes(tree) : [],
     traits,
-    free: new Set(MARKED_NAMES.filter((name) => print.includes(MARK + name))),
-    print,
-    warnings,
+    free,
+    signs,
+    nodes: tree.nodes,
   };
 }
 
 /** Whether an ES module has an `await` outside every function. */
-export async function awaitsAtTop(code: string): Promise<boolean> {
-  if (!/\bawait\b/.test(code)) return false;
-  const refusal = esbuild.transform(code, { supported: { 'top-level-await': false }, logLevel: 'silent' });
-  return refusal.then(
-    () => false,
-    () => true,
-  );
-}
+export const awaitsAtTop = (code: string): boolean =>
+  /\bawait\b/.test(code) && !!attempt(() => parseNodes(code, true).some(isTopLevelAwait));

@@ -8,19 +8,28 @@ import type { Package, Project } from '../project/project.js';
 import { positionIn, readText } from '../project/read-text.js';
 import type { Resolver } from '../project/resolver.js';
 import type { Tsconfigs } from '../project/tsconfig.js';
-import { type Compiled, type CompileOptions, compile, toCommonJs } from './compile.js';
+import {
+  type Compiled,
+  type CompileOptions,
+  compile,
+  compileWithEsbuild,
+  toCommonJs,
+  toOlderSyntax,
+} from './compile.js';
 import { toError, toWarning, withInlineMap } from './esbuild.js';
 import { lexModule, type ModuleSyntax } from './lexer.js';
 import type { OwnUses } from './own-uses.js';
-import { type Scan, scan, withoutRepeats } from './scan.js';
-import { stringsIn } from './strings.js';
-import { FREE_EXPORTS } from './traits.js';
+import { withoutRepeats } from './scan/loads.js';
+import { type Scan, scan } from './scan.js';
+import { stringsIn, stringsInTree } from './strings.js';
+import { type Node, parseNodes } from './syntax/syntax.js';
+import { asFunction, findSuspects, warningsFor } from './warnings.js';
 
 /** `interop` is written with `import`, but tsx would run it as CommonJS. `data` is what Node has no rule for. */
 export type Format = 'commonjs' | 'module' | 'interop' | 'json' | 'addon' | 'data';
 
 /** What one file loads and names. */
-export interface SourceModule extends Omit<Scan, 'print' | 'warnings'>, Omit<Compiled, 'warnings'> {
+export interface SourceModule extends Omit<Scan, 'signs' | 'nodes'>, Omit<Compiled, 'warnings'> {
   file: string;
   /** Nothing for the user's own files. */
   owner: Package | undefined;
@@ -30,6 +39,8 @@ export interface SourceModule extends Omit<Scan, 'print' | 'warnings'>, Omit<Com
   strings: string[];
   uses?: OwnUses;
   warnings: Warning[];
+  /** What `checkModules` is still to show to esbuild. */
+  unchecked?: string;
   /** Why it cannot be read as code. */
   error?: PolyglotError;
 }
@@ -76,8 +87,10 @@ function formatOf(project: Project, file: string, code: string, syntax: ModuleSy
   return needsCompiling(file) || (isOwn && needsCompiling(project.entry)) ? 'interop' : 'module';
 }
 
+const sourceOf = (file: string, isOwn: boolean): string => readText(file, !isOwn).replace(/^#!/, '//');
+
 async function compiledSource(file: string, isOwn: boolean, around: Surroundings): Promise<Compiled> {
-  let source = readText(file, !isOwn).replace(/^#!/, '//');
+  let source = sourceOf(file, isOwn);
   const tsconfig = needsCompiling(file) ? around.tsconfigs.of(file) : undefined;
   const { emitDecoratorMetadata, experimentalDecorators } = tsconfig?.compilerOptions ?? {};
   if (tsconfig && emitDecoratorMetadata && experimentalDecorators && DECORATOR.test(source)) {
@@ -87,30 +100,47 @@ async function compiledSource(file: string, isOwn: boolean, around: Surroundings
   return compile(file, source, around, tsconfig);
 }
 
+/** Where our parser objects, esbuild judges: it words the mistake, or turns syntax that is too new into older. */
+async function scanAnyway(file: string, code: string, syntax: ModuleSyntax | undefined, isOwn: boolean): Promise<Scan> {
+  const found = syntax && attempt(() => scan(code, syntax, isOwn, true));
+  if (found) return found;
+  const lowered = await toOlderSyntax(code);
+  const again =
+    syntax &&
+    (attempt(() => scan(code, syntax, isOwn)) ?? attempt(() => ({ ...scan(lowered, syntax, isOwn), nodes: [] })));
+  if (again) return again;
+  const message = syntax
+    ? 'it is nested too deeply to be read. Split its longest expression or chain of `else if`.'
+    : 'its imports cannot be told.';
+  throw new PolyglotError(message, { position: positionIn(file, '', 0) });
+}
+
 async function readCode(module: SourceModule, around: Surroundings, compiled?: Compiled): Promise<SourceModule> {
   const { file, owner } = module;
-  const { code, mappings, warnings: compileWarnings } = compiled ?? (await compiledSource(file, !owner, around));
-  const syntax = await lexModule(code);
-  const { print, warnings, ...found } = await scan(code, syntax ?? NO_SYNTAX, !owner || !syntax);
-  if (!syntax) throw new PolyglotError('its imports cannot be told.', { position: positionIn(file, '', 0) });
+  const { code, mappings, warnings } = compiled ?? (await compiledSource(file, !owner, around));
+  const lexed = await lexModule(code);
+  const { nodes, signs, ...found } = await scanAnyway(file, code, lexed, !owner);
+  const syntax = lexed ?? NO_SYNTAX;
   const format = formatOf(around.project, file, code, syntax, !owner);
   // import a from './a'; module.exports = a
-  const isMixed = format === 'interop' && syntax.metas.length === 0 && FREE_EXPORTS.test(print);
+  const isMixed = format === 'interop' && syntax.metas.length === 0 && signs.has('exports');
   if (isMixed && !compiled) return readCode(module, around, await toCommonJs(withInlineMap(code, 'source', mappings)));
   const read = { ...module, ...found, code, mappings, syntax, format };
   if (owner) return read;
 
-  read.strings = stringsIn(print);
-  read.warnings = (compileWarnings ?? warnings).map((message) => toWarning(message, file));
-  const startsScripts = /\b(Worker|fork)\(/.test(print);
-  const isPlain = found.traits.size === 0 && !startsScripts && (format === 'commonjs' || found.free.size === 0);
-  return isPlain ? read : withOwnUses(read);
+  read.strings = nodes.length > 0 ? stringsInTree(nodes) : stringsIn(code);
+  if (warnings) read.warnings = warnings.map((message) => toWarning(message, file));
+  else read.unchecked = asFunction(code, nodes, syntax.isModule);
+  const usesCommonJsNames = format !== 'commonjs' && found.free.size > 0;
+  const isPlain = found.traits.size === 0 && !signs.has('script start') && !usesCommonJsNames;
+  return isPlain || nodes.length === 0 ? read : withOwnUses(read, nodes);
 }
 
-/** Adds what only a full parse shows. If that fails, as on very deep nesting, the scan's coarser findings stand. */
-export async function withOwnUses(module: SourceModule): Promise<SourceModule> {
+/** Adds what takes following each name. If that fails, as on very deep nesting, the scan's coarser findings stand. */
+export async function withOwnUses(module: SourceModule, nodes?: Node[]): Promise<SourceModule> {
   const { findOwnUses } = await import('./own-uses.js');
-  const uses = attempt(() => findOwnUses(module));
+  const { file, code, syntax } = module;
+  const uses = attempt(() => findOwnUses(file, code, nodes ?? parseNodes(code, syntax.isModule)));
   if (!uses) return module;
   const traits = new Set(module.traits);
   if (!uses.computesLoads) traits.delete('computes');
@@ -119,6 +149,24 @@ export async function withOwnUses(module: SourceModule): Promise<SourceModule> {
     ...module.loads.filter((load) => !load.isOptional || uses.computesLoads),
   ]);
   return { ...module, uses, traits, loads };
+}
+
+/** Gives the user's modules the warnings and errors that esbuild has for them, if it has not compiled them itself. */
+export async function checkModules(modules: SourceModule[], around: Surroundings): Promise<void> {
+  const suspects = await findSuspects(modules, ({ unchecked }) => unchecked);
+  async function check(module: SourceModule): Promise<void> {
+    const { file, code } = module;
+    try {
+      const warnings = needsCompiling(file)
+        ? (await compileWithEsbuild(file, sourceOf(file, true), around, around.tsconfigs.of(file))).warnings
+        : await warningsFor(code);
+      module.warnings = (warnings ?? []).map((message) => toWarning(message, file));
+    } catch (error) {
+      module.error = toError(error, file);
+    }
+  }
+  await Promise.all(suspects.map(check));
+  for (const module of modules) module.unchecked = undefined;
 }
 
 export async function readModule(file: string, around: Surroundings): Promise<SourceModule> {

@@ -1,12 +1,12 @@
 import { dirname, extname, join } from 'node:path';
 import { quoteLine } from '../analysis/esbuild.js';
 import type { Load } from '../analysis/scan.js';
-import { type SourceModule, withOwnUses } from '../analysis/source-module.js';
+import { checkModules, type SourceModule, withOwnUses } from '../analysis/source-module.js';
 import { PolyglotError, type Warning } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
 import { ancestors, runtimeDependencies } from '../project/package-json.js';
 import { packageNameOf } from '../project/project.js';
-import { positionIn, readText } from '../project/read-text.js';
+import { positionIn, readText, TooLargeError } from '../project/read-text.js';
 import { isRelative } from '../project/resolver.js';
 import type { Context } from './context.js';
 import { type Edge, type GraphNode, isLoad, type ModuleGraph } from './module-graph.js';
@@ -64,7 +64,15 @@ async function mayBeAbsent(
 export async function checkLoads(context: Context, graph: ModuleGraph): Promise<Warning[]> {
   const warnings: Warning[] = [];
   const hasHooks = graph.all.some(({ module }) => module.traits.has('hooks'));
-  for (const node of graph.own.filter(({ reach }) => reach === 'certain')) {
+  // A package that cannot be read is embedded as it is, which would not help here.
+  const tooLarge = graph.all.find(({ module, reach }) => reach === 'certain' && module.error instanceof TooLargeError);
+  if (tooLarge) throw tooLarge.module.error;
+  const running = graph.own.filter(({ reach }) => reach === 'certain');
+  await checkModules(
+    running.map(({ module }) => module),
+    context,
+  );
+  for (const node of running) {
     const { file, error } = node.module;
     if (error) throw error;
     for (const edge of node.edges) {

@@ -203,6 +203,20 @@ for (const [args, status, message] of BAD_INPUT) {
   });
 }
 
+for (const [huge, entry] of [
+  ['app.js', ''],
+  ['big.ts', 'import "./big";'],
+  ['big.json', 'require("./big.json");'],
+  ['node_modules/dep/index.js', 'require("dep");'],
+]) {
+  test(`${huge} of 2 GB meets the stated limit`, () => {
+    const cwd = folder({ ...installed('dep', {}), [huge]: '// sparse', 'app.js': entry });
+    fs.truncateSync(join(cwd, huge), 2e9);
+    fails(buildIn(cwd, 'app.js', '-o', 'tool'), 1, `${huge} is 2000.0 MB`, 'at most 256 MB', 'read that with fs');
+    assert.not(fs.existsSync(join(cwd, 'tool')));
+  });
+}
+
 test('sources as people save them give the same bytes', () => {
   const source = '#!/usr/bin/env node\nimport data from "./d.json";\nconsole.log(`café\n${data.a}`);\n';
   const utf16 = (text) => Buffer.from(`\uFEFF${text}`, 'utf16le');

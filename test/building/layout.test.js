@@ -56,6 +56,37 @@ test('the runtime shares only the contract with the build', () => {
   assert.equal(foreign, []);
 });
 
+/** Each library that reads source code, and the only files that may load it. */
+const PARSERS = {
+  meriyah: ['analysis/syntax/parse.ts'],
+  'es-module-lexer': ['analysis/lexer.ts'],
+  'cjs-module-lexer': ['analysis/lexer.ts'],
+  esbuild: ['analysis/esbuild.ts'],
+  // These load on demand: npm installs no binary of them on Node 18.
+  'oxc-parser': ['analysis/typescript/type-files.ts'],
+  'oxc-transform': ['analysis/typescript/decorator-metadata.ts', 'analysis/typescript/strip-types.ts'],
+  'oxc-minify': ['link/linked/minify.ts'],
+};
+
+const codeOf = (path) => fs.readFileSync(join(SOURCE, path), 'utf8').replace(/^(im|ex)port type [^;]*;/gm, '');
+
+test('each parser is loaded in one place, and there are no others', () => {
+  const { dependencies } = JSON.parse(fs.readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const parsers = Object.keys(dependencies).filter(
+    (name) => name in PARSERS || /pars|lex|acorn|babel|oxc|swc/.test(name),
+  );
+  const loadersOf = (name) => files.filter((path) => new RegExp(`(from |\\()'${name}'`).test(codeOf(path))).sort();
+  assert.equal(Object.fromEntries(parsers.map((name) => [name, loadersOf(name)])), PARSERS);
+});
+
+test('loads and traits are read from the syntax tree, without esbuild', () => {
+  const reached = new Set(['analysis/scan.ts', 'analysis/own-uses.ts']);
+  for (const path of reached)
+    for (const other of importsOf(path, /(?:from |import\()'(\.[^']+)\.js'/g)) reached.add(other);
+  assert.ok(reached.has('analysis/syntax/parse.ts'));
+  assert.not(reached.has('analysis/esbuild.ts'));
+});
+
 test('there is no circle of imports', () => {
   const circles = files.filter((first) => {
     const reached = new Set([first]);

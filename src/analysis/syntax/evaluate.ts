@@ -2,7 +2,17 @@ import { dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { Scopes } from './scopes.js';
-import { type Call, isCall, isImportMeta, isMember, keyOf, type Member, type Node, unwrap } from './syntax.js';
+import {
+  type Call,
+  isCall,
+  isImportMeta,
+  isMember,
+  isString,
+  keyOf,
+  type Member,
+  type Node,
+  unwrap,
+} from './syntax.js';
 
 export interface Value {
   /** What is known of the string, with HOLE for each part that is not. For a URL, its path. */
@@ -56,7 +66,7 @@ export class Evaluator {
   }
 
   private compute(node: Node): Value {
-    if (node.type === 'StringLiteral') return { text: node.value };
+    if (isString(node)) return { text: node.value };
     if (node.type === 'Identifier') return this.identifier(node);
     if (isMember(node)) return this.member(node);
     if (isCall(node)) return this.call(node);

@@ -1,22 +1,10 @@
 import { dirname } from 'node:path';
 import { Evaluator, type Value } from './evaluate.js';
 import { type Binding, Scopes } from './scopes.js';
-import {
-  endOf,
-  isCall,
-  isMember,
-  keyOf,
-  type Node,
-  parentOf,
-  parseNodes,
-  startOf,
-  stringOf,
-  unwrap,
-} from './syntax.js';
+import { endOf, isCall, isMember, keyOf, type Node, parentOf, startOf, stringOf, unwrap } from './syntax.js';
 
 /** One JavaScript file, with the questions that the rest of the analysis asks about it. */
 export class ParsedFile {
-  readonly nodes: Node[];
   readonly scopes: Scopes;
   private readonly evaluator: Evaluator;
   private readonly holdsRequire = new Map<Binding, boolean>();
@@ -24,9 +12,8 @@ export class ParsedFile {
   constructor(
     readonly file: string,
     private readonly code: string,
-    isModule: boolean,
+    readonly nodes: Node[],
   ) {
-    this.nodes = parseNodes(code, isModule);
     this.scopes = new Scopes(this.nodes);
     this.evaluator = new Evaluator(file, this.scopes);
   }

@@ -1,6 +1,7 @@
-import type * as t from '@babel/types';
+import type * as t from 'oxc-parser';
 import {
   closest,
+  type Identifier,
   isCall,
   isFunction,
   isMember,
@@ -13,7 +14,7 @@ import {
 } from './syntax.js';
 
 export interface Binding {
-  id: t.Identifier;
+  id: Identifier;
   /** Everything that is ever assigned to it. A function declaration is its own value. */
   values: Node[];
   /** Set for `const { property: name } = value` and for a named import. */
@@ -24,16 +25,25 @@ export interface Binding {
   isTopLevel?: boolean;
 }
 
-const isBlock = (node: Node): boolean =>
-  isFunction(node) || /^(BlockStatement|For(In|Of)?Statement|SwitchStatement|CatchClause|StaticBlock)$/.test(node.type);
+const BLOCKS = new Set([
+  'BlockStatement',
+  'ForStatement',
+  'ForInStatement',
+  'ForOfStatement',
+  'SwitchStatement',
+  'CatchClause',
+  'StaticBlock',
+]);
+
+const isBlock = (node: Node): boolean => isFunction(node) || BLOCKS.has(node.type);
 
 const holdsVars = (node: Node): boolean => isFunction(node) || node.type === 'StaticBlock';
 
-function isReference(node: t.Identifier): boolean {
+function isReference(node: Identifier): boolean {
   const parent = parentOf(node) as Node & Record<string, unknown>;
   if ((parent.property === node || parent.key === node) && !parent.computed) return false;
   if (parent.label === node || parent.exported === node || parent.imported === node) return false;
-  return !/^(MetaProperty|PrivateName)$/.test(parent.type);
+  return parent.type !== 'MetaProperty';
 }
 
 /** Which declaration each name refers to. Exact for ordinary code, and blind to `with` and `eval`. */
@@ -42,10 +52,15 @@ export class Scopes {
   private readonly bindings = new Map<Node, Binding>();
   private readonly globals = new Set<Node>();
 
-  constructor(nodes: Node[]) {
+  /** With `only`, it knows no other names, which is much quicker. */
+  constructor(
+    nodes: Node[],
+    private readonly only?: ReadonlySet<string>,
+  ) {
     for (const node of nodes) this.declareFrom(node);
     for (const node of nodes)
-      if (node.type === 'Identifier' && !this.bindings.has(node) && isReference(node)) this.resolve(node);
+      if (node.type === 'Identifier' && this.follows(node) && !this.bindings.has(node) && isReference(node))
+        this.resolve(node);
   }
 
   bindingOf(node: Node): Binding | undefined {
@@ -85,8 +100,13 @@ export class Scopes {
     return binding?.from ?? (binding?.values[0] && this.moduleOf(binding.values[0], depth + 1));
   }
 
+  private follows({ name }: Identifier): boolean {
+    return this.only?.has(name) ?? true;
+  }
+
   private declare(pattern: Node | null | undefined, scope: Node, traits: Partial<Binding>): void {
     if (pattern?.type === 'Identifier') {
+      if (!this.follows(pattern)) return;
       const names = this.declared.get(scope) ?? new Map<string, Binding>();
       const binding = names.get(pattern.name) ?? {
         ...traits,
@@ -128,7 +148,7 @@ export class Scopes {
     }
   }
 
-  private resolve(node: t.Identifier): void {
+  private resolve(node: Identifier): void {
     const scope = closest(node, (up) => !!this.declared.get(up)?.has(node.name));
     const binding = this.declared.get(scope)?.get(node.name);
     if (!binding) return void this.globals.add(node);

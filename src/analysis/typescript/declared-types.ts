@@ -1,4 +1,4 @@
-import type * as t from '@babel/types';
+import type * as t from 'oxc-parser';
 import type { Node } from '../syntax/syntax.js';
 import type { Declared, TypeFiles } from './type-files.js';
 
@@ -9,40 +9,41 @@ export type Kind =
 const DEEPEST = 20;
 const KINDS: Record<string, Kind> = {
   TSStringKeyword: 'string',
-  StringLiteral: 'string',
   TemplateLiteral: 'string',
   TSTemplateLiteralType: 'string',
   TSNumberKeyword: 'number',
-  NumericLiteral: 'number',
   UnaryExpression: 'number',
   TSBooleanKeyword: 'boolean',
-  BooleanLiteral: 'boolean',
   TSBigIntKeyword: 'bigint',
-  BigIntLiteral: 'bigint',
   TSSymbolKeyword: 'symbol',
   TSArrayType: 'any[]',
   TSTupleType: 'any[]',
   TSFunctionType: '(() => void)',
 };
 
+function plainKindOf(node: Node | null): Kind | undefined {
+  if (node?.type !== 'Literal') return KINDS[`${node?.type}`];
+  return (['string', 'number', 'boolean', 'bigint'] as const).find((kind) => kind === typeof node.value);
+}
+
 const commonKind = (kinds: Kind[]): Kind => (new Set(kinds).size === 1 ? (kinds[0] as Kind) : 'object');
 const isNothing = ({ type }: Node): boolean => type === 'TSNullKeyword' || type === 'TSUndefinedKeyword';
 const unwrapped = (node: Node): Node =>
   node.type === 'TSParenthesizedType' || node.type === 'TSTypeAnnotation' || node.type === 'TSTypeOperator'
     ? unwrapped(node.typeAnnotation)
-    : node.type === 'TSAsExpression' || node.type === 'TSSatisfiesExpression'
+    : node.type === 'ParenthesizedExpression' || node.type === 'TSAsExpression' || node.type === 'TSSatisfiesExpression'
       ? unwrapped(node.expression)
       : node;
 
-function kindOfEnum({ members }: t.TSEnumDeclaration): Kind {
-  const kinds = members.map(({ initializer }) => (KINDS[`${initializer?.type}`] === 'string' ? 'string' : 'number'));
+function kindOfEnum({ body: { members } }: t.TSEnumDeclaration): Kind {
+  const kinds = members.map(({ initializer }) => (plainKindOf(initializer) === 'string' ? 'string' : 'number'));
   return members.length === 0 ? 'number' : commonKind(kinds);
 }
 
 /** The values in a constant list or object, whether it has them written out or only their types. */
 function valuesIn(declared: Declared | undefined): Node[] {
   const variable = declared?.nodes.find((node) => node.type === 'VariableDeclarator');
-  const holder = variable?.init ?? (variable?.id as t.Identifier | undefined)?.typeAnnotation;
+  const holder = variable?.init ?? variable?.id.typeAnnotation;
   const value = holder && unwrapped(holder);
   if (value?.type === 'ArrayExpression') return value.elements.flatMap((element) => element ?? []);
   if (value?.type === 'TSTupleType') return value.elementTypes;
@@ -64,7 +65,7 @@ export class DeclaredTypes {
     const declared = this.files.lookUp(typeName, file);
     if (!declared || depth > DEEPEST) return;
     const find = <Type extends Node['type']>(type: Type) =>
-      declared.nodes.find((node): node is Extract<Node, { type: Type }> => node.type === type);
+      declared.nodes.find((node): node is Node & { type: Type } => node.type === type);
     if (find('ClassDeclaration')) return 'class';
     const [enumeration, alias, shape] = [
       find('TSEnumDeclaration'),
@@ -103,7 +104,7 @@ export class DeclaredTypes {
         return !kind || kind === 'class' ? 'object' : kind;
       }
       default:
-        return KINDS[node.type] ?? 'object';
+        return plainKindOf(node) ?? 'object';
     }
   }
 }

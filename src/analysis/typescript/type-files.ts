@@ -1,19 +1,17 @@
 import { join } from 'node:path';
-import type * as t from '@babel/types';
+import { parseSync } from 'oxc-parser';
 import { attempt } from '../../contract/attempt.js';
 import { isFile, needsCompiling } from '../../project/files.js';
 import type { Project } from '../../project/project.js';
 import { readText } from '../../project/read-text.js';
 import { isRelative, type Resolver } from '../../project/resolver.js';
-import { type Node, parentOf, parseNodes } from '../syntax/syntax.js';
+import { type Node, nameIn, nodesIn, parentOf } from '../syntax/syntax.js';
 
 /** What a name stands for. A whole module, as `import * as` gives it, has no nodes. */
 export interface Declared {
   file: string;
   nodes: Node[];
 }
-
-const nameIn = (node: t.Identifier | t.StringLiteral): string => (node.type === 'Identifier' ? node.name : node.value);
 
 function declarationsIn(statement: Node): Node[] {
   if (statement.type === 'VariableDeclaration') return statement.declarations;
@@ -38,9 +36,8 @@ export class TypeFiles {
   }
 
   nodesOf(file: string, source?: string): Node[] {
-    const jsx = file.endsWith('x') ? (['jsx'] as const) : [];
     const parse = (): Node[] =>
-      parseNodes(source ?? readText(file, true), true, ['typescript', 'decorators-legacy', ...jsx]);
+      nodesIn(parseSync(file, source ?? readText(file, true), { sourceType: 'module' }).program);
     if (!this.parsed.has(file)) this.parsed.set(file, attempt(parse) ?? []);
     return this.parsed.get(file) ?? [];
   }
@@ -85,14 +82,20 @@ export class TypeFiles {
         const { declaration } = statement;
         return declaration.type === 'Identifier' ? this.lookUp(declaration, file) : { file, nodes: [declaration] };
       }
+      if (statement.type === 'ExportAllDeclaration' && statement.exported && nameIn(statement.exported) === name) {
+        const from = this.typesOf(statement.source.value, file);
+        return from ? { file: from, nodes: [] } : undefined;
+      }
       if (statement.type !== 'ExportNamedDeclaration') continue;
       const part = statement.specifiers.find(({ exported }) => nameIn(exported) === name);
       if (!part) continue;
       const from = statement.source && this.typesOf(statement.source.value, file);
-      if (part.type !== 'ExportSpecifier') return from ? { file: from, nodes: [] } : undefined;
-      return from ? this.exportOf(from, part.local.name, seen) : this.inScope(part.local.name, program, file, seen);
+      const local = nameIn(part.local);
+      return from ? this.exportOf(from, local, seen) : this.inScope(local, program, file, seen);
     }
-    const stars = program.body.filter((node) => node.type === 'ExportAllDeclaration');
+    const stars = program.body
+      .filter((node) => node.type === 'ExportAllDeclaration')
+      .filter(({ exported }) => !exported);
     return stars.reduce(
       (found, { source }) => {
         const from = found ? undefined : this.typesOf(source.value, file);

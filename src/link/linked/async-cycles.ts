@@ -3,7 +3,7 @@ import { closest, endOf, isFunction, type Node, parentOf, startOf } from '../../
 
 /** The `init_x` that `var init_x = __esm({ async "x"() { … } })` defines, given that inner function. */
 function moduleOf(body: Node): string | undefined {
-  const call = parentOf(parentOf(body));
+  const call = parentOf(parentOf(parentOf(body)));
   const holder = parentOf(call);
   const isWrapper = call.type === 'CallExpression' && call.callee.type === 'Identifier' && call.callee.name === '__esm';
   return isWrapper && holder.type === 'VariableDeclarator' && holder.id.type === 'Identifier'
@@ -21,7 +21,7 @@ export function breakAsyncCycles(nodes: Node[], edited: MagicString): void {
     const { callee } = node.argument;
     const body = closest(node, isFunction);
     const from = moduleOf(body);
-    return from && callee.type === 'Identifier' && isFunction(body)
+    return from && callee.type === 'Identifier' && isFunction(body) && body.body
       ? [{ node, body: body.body, from, to: callee.name }]
       : [];
   });

@@ -1,12 +1,12 @@
 // Turns an ES module's text into a function's. Lines keep their numbers, and what follows `export` its column.
-import type * as t from '@babel/types';
+import type * as t from 'oxc-parser';
 import { type ModuleShape, UNNAMED_DEFAULT } from '../../analysis/module-shape.js';
 import { closest, endOf, isImportMeta, type Node, parentOf, startOf } from '../../analysis/syntax/syntax.js';
 import { LINKER_NAME } from '../../contract/linker.js';
 import type { Change } from '../../contract/script-source.js';
 import { Code, call } from '../calls.js';
 
-const ENDS_IN_SEMICOLON = /^((Expression|Return|Throw)Statement|VariableDeclaration|Class(Private)?Property)$/;
+const ENDS_IN_SEMICOLON = /^((Expression|Return|Throw)Statement|VariableDeclaration|PropertyDefinition)$/;
 const HOLE = '\0';
 
 const publication = (names: string[], result = '0'): string =>
@@ -89,7 +89,7 @@ function changeCallee(changes: Changes, callee: Node, name: 'import' | 'Function
   // A line that began with a bracket would continue the one before.
   const lead = statement.type === 'ExpressionStatement' && startOf(statement) === startOf(callee) ? '0, ' : '';
   const chosen = `(typeof ${LINKER_NAME} == "object" && ${LINKER_NAME}.native?.().${name} || ${plain})`;
-  changes.replace(startOf(callee), endOf(callee), lead + chosen);
+  changes.replace(startOf(callee), startOf(callee) + name.length, lead + chosen);
 }
 
 export function changesFor(source: string, { nodes, writers, functionMakers }: ModuleShape): Change[] {
@@ -99,7 +99,8 @@ export function changesFor(source: string, { nodes, writers, functionMakers }: M
   // Of all that closes there, this is the last.
   for (const statement of changes.unended) changes.close(nodes[0] as Node, ';', endOf(statement));
   for (const node of nodes) {
-    if (node.type === 'Import') changeCallee(changes, node, 'import', '((name, options) => import(name, options))');
+    if (node.type === 'ImportExpression')
+      changeCallee(changes, node, 'import', '((name, options) => import(name, options))');
     else if (isImportMeta(node)) changes.replace(startOf(node), endOf(node), `${LINKER_NAME}.meta`);
   }
   for (const node of functionMakers) changeCallee(changes, node, 'Function', 'Function');

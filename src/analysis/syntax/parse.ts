@@ -1,0 +1,33 @@
+import { createRequire } from 'node:module';
+import type * as meriyah from 'meriyah';
+import type { Program } from 'oxc-parser';
+
+// Not oxc's parser: npm installs no binary of it on Node 18, and it ends the process on very deep nesting.
+const parser: typeof meriyah = createRequire(import.meta.url)('meriyah');
+
+/** import data from './data.json' assert { type: 'json' }, which Node took up to 20 */
+const IMPORT_ASSERTION = /assert(?<=["'][ \t]*assert)(?=\s*\{)/g;
+
+/** It keeps every offset. */
+export const withoutAssertions = (code: string): string => code.replace(IMPORT_ASSERTION, 'with  ');
+
+function parseAs(sourceType: 'module' | 'commonjs', code: string, lexical: boolean): Program {
+  const options = { sourceType, next: true, webcompat: true, lexical, validateRegex: false };
+  return parser.parse(code, { ...options, ranges: { start: true, end: true } }) as unknown as Program;
+}
+
+/**
+ * Parses JavaScript as the likely kind and then as the other, since a file without `import` may await at the top.
+ * It throws on wrong syntax, and on nesting that is too deep for the stack. With `checksNames` it also throws on
+ * `let a; let a`, and on a few right uses of private names.
+ */
+export function parse(code: string, isLikelyModule: boolean, checksNames = false): Program {
+  try {
+    return parseAs(isLikelyModule ? 'module' : 'commonjs', code, checksNames);
+  } catch (error) {
+    const withAttributes = withoutAssertions(code);
+    if (withAttributes !== code) return parse(withAttributes, isLikelyModule, checksNames);
+    if (error instanceof RangeError) throw error;
+    return parseAs(isLikelyModule ? 'commonjs' : 'module', code, checksNames);
+  }
+}
