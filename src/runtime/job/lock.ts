@@ -119,7 +119,8 @@ async function takeSomewhere(host: Host, name: string, run: string): Promise<boo
   }
   // Earlier releases look only in the usual folder, so it is taken as soon as it has room.
   const retry = (): unknown => setTimeout(() => takeIn(usual).catch(retry), RETRY_EVERY_MS).unref();
-  if (!held.includes(usual)) retry();
+  const mayRecover = /^E(NOSPC|DQUOT|ROFS)$/.test(`${(failures[0] as NodeJS.ErrnoException)?.code}`);
+  if (mayRecover) retry();
   return true;
 }
 
