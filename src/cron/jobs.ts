@@ -96,10 +96,10 @@ const isSameCommand = (one: Pick<Job, 'file' | 'args'>, other: Job): boolean =>
 export const twinOf = (job: Job): Job | undefined =>
   attempt(listJobs)?.find((other) => other.scheduler !== job.scheduler && isSameCommand(job, other));
 
-/** The variables of the file's line in the table or, if it has none yet, of a line added now. */
+/** The variables that the file's job gets or, if it has no job yet, those of a line added now. A timer gets none. */
 export function variablesFor(file: string, args: string[]): Variables {
   const table = attempt(readAnyTable) ?? [];
-  const jobs = jobsIn(table).filter((job) => job.file === resolve(file));
+  const jobs = [...jobsIn(table), ...timerJobs()].filter((job) => job.file === resolve(file));
   const job = jobs.find((each) => isSameCommand({ file: each.file, args }, each)) ?? jobs[0];
   return job?.variables ?? variablesAt(table, table.length);
 }

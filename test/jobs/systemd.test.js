@@ -26,6 +26,14 @@ test('add writes and enables a service and a timer, which list shows and remove 
   assert.is(`${table()}`, '# mine\n');
 });
 
+test('cron test keeps the table’s variables from a job that systemd runs', () => {
+  const { cron, cwd } = machine('GREETING=hello\n');
+  write(cwd, { backup: '#!/bin/sh\necho "[$GREETING]"' });
+  succeeds(cron(['test', 'backup']), '[hello]\n');
+  succeeds(cron(ADD));
+  succeeds(cron(['test', 'backup']), '[]\n');
+});
+
 test('--dry-run prints both units and changes nothing', () => {
   const { cron, units, cwd } = machine();
   const { file } = buildTool({ 'app.js': '' }, ['--lock']);
