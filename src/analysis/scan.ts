@@ -1,8 +1,8 @@
-import type { Program } from 'oxc-parser';
+import { compileFunction } from 'node:vm';
 import { attempt } from '../contract/attempt.js';
 import { escapeRegExp } from '../project/path-patterns.js';
 import type { ModuleSyntax } from './lexer.js';
-import { liveNodes, nodesNear } from './scan/branches.js';
+import { abridge } from './scan/abridge.js';
 import {
   computedPrefixes,
   type Load,
@@ -14,7 +14,7 @@ import {
 import { type FreeName, ScannedTree } from './scan/scanned-tree.js';
 import { findSigns, type Sign, TELLING_WORDS } from './scan/signs.js';
 import { parse } from './syntax/parse.js';
-import { isTopLevelAwait, type Node, parseNodes } from './syntax/syntax.js';
+import { isTopLevelAwait, type Node, nodesIn, parseNodes } from './syntax/syntax.js';
 import { type Trait, traitsOf } from './traits.js';
 
 export type { Load, LoadKind } from './scan/loads.js';
@@ -26,9 +26,13 @@ export interface Scan {
   traits: Set<Trait>;
   free: Set<FreeName>;
   signs: Set<Sign>;
-  /** Of a package's file, only those that may matter. */
+  /** It has `import` or `export`, or awaits at the top. */
+  isModule: boolean;
+  /** Of a package's file, only those that may matter, and with wrong offsets. */
   nodes: Node[];
 }
+
+const ABRIDGED_ABOVE = 4000;
 
 /** Without one of these, an ES module can do nothing but import. */
 const WORTH_PARSING =
@@ -39,19 +43,32 @@ function onlyImports(code: string, { isModule, metas, calls }: ModuleSyntax): bo
   return isModule && metas.length === 0 && !isComputed && !WORTH_PARSING.test(code);
 }
 
-function treeOfPackage(code: string, program: Program): ScannedTree {
-  const tree = new ScannedTree(nodesNear(program, code, TELLING_WORDS));
+/** 0 && require('a'), by which compilers tell Node's lexer of their exports. */
+function isNeverRun(node: Node): boolean {
+  const isAnd = node.type === 'LogicalExpression' && node.operator === '&&';
+  return isAnd && node.left.type === 'Literal' && !('regex' in node.left) && !node.left.value;
+}
+
+const treeFrom = (code: string, isModule: boolean, checksNames = false): ScannedTree =>
+  new ScannedTree(nodesIn(parse(code, isModule, checksNames), isNeverRun));
+
+/** It throws unless all is well. Mistakes in what is left out are found by V8 here, or in a module when it is linked. */
+function abridgedTree(code: string, isModule: boolean): ScannedTree {
+  if (!isModule) compileFunction(code);
+  const tree = treeFrom(abridge(code, TELLING_WORDS), isModule);
   // After `r = createRequire(import.meta.url)`, each `r("fs")` tells too.
   const aliases = [...requireAliases(tree)].filter((name) => !name.includes('equire')).map(escapeRegExp);
   if (aliases.length === 0) return tree;
-  const words = new RegExp(`${TELLING_WORDS.source}|(?<![\\w$.])(?:${aliases.join('|')})\\s*(?:\\(|\\.resolve)`, 'g');
-  return new ScannedTree(nodesNear(program, code, words));
+  const words = new RegExp(`${TELLING_WORDS.source}|(?<![\\w$.])(?:${aliases.join('|')})(?:\\(["'\`]|\\.resolve)`, 'g');
+  return treeFrom(abridge(code, words), isModule);
 }
 
 function treeOf(code: string, syntax: ModuleSyntax, isOwn: boolean, checksNames: boolean): ScannedTree {
   if (!isOwn && onlyImports(code, syntax)) return new ScannedTree([]);
-  const program = parse(code, syntax.isModule, checksNames);
-  return isOwn ? new ScannedTree(liveNodes(program)) : treeOfPackage(code, program);
+  const isAbridged = !isOwn && code.length > ABRIDGED_ABOVE;
+  return (
+    (isAbridged && attempt(() => abridgedTree(code, syntax.isModule))) || treeFrom(code, syntax.isModule, checksNames)
+  );
 }
 
 /** Finds what JavaScript loads and does. It throws if the code cannot be parsed. */
@@ -80,6 +97,7 @@ export function scan(code: string, syntax: ModuleSyntax, isOwn: boolean, checksN
     traits,
     free,
     signs,
+    isModule: syntax.isModule || tree.isModule,
     nodes: tree.nodes,
   };
 }

@@ -1,6 +1,5 @@
 import { SourceMap } from 'node:module';
 import { extname } from 'node:path';
-import { compileFunction } from 'node:vm';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError, type Position, type Warning } from '../options/polyglot-error.js';
 import { isScript, needsCompiling } from '../project/files.js';
@@ -29,7 +28,7 @@ import { asFunction, findSuspects, warningsFor } from './warnings.js';
 export type Format = 'commonjs' | 'module' | 'interop' | 'json' | 'addon' | 'data';
 
 /** What one file loads and names. */
-export interface SourceModule extends Omit<Scan, 'signs' | 'nodes'>, Omit<Compiled, 'warnings'> {
+export interface SourceModule extends Omit<Scan, 'signs' | 'nodes' | 'isModule'>, Omit<Compiled, 'warnings'> {
   file: string;
   /** Nothing for the user's own files. */
   owner: Package | undefined;
@@ -78,12 +77,9 @@ export function positionOf({ file, code, mappings }: SourceModule, offset: numbe
     : position;
 }
 
-function formatOf(project: Project, file: string, code: string, syntax: ModuleSyntax, isOwn: boolean): Format {
+function formatOf(project: Project, file: string, isModule: boolean, isOwn: boolean): Format {
   if (isDeclaredModule(project, file)) return 'module';
-  if (file.endsWith('.cjs')) return 'commonjs';
-  // Like Node, this tries to compile a doubtful file.
-  const awaitsAtTop = (): boolean => /\bawait\b/.test(code) && !attempt(() => compileFunction(code));
-  if (!syntax.isModule && !awaitsAtTop()) return 'commonjs';
+  if (file.endsWith('.cjs') || !isModule) return 'commonjs';
   return needsCompiling(file) || (isOwn && needsCompiling(project.entry)) ? 'interop' : 'module';
 }
 
@@ -119,9 +115,9 @@ async function readCode(module: SourceModule, around: Surroundings, compiled?: C
   const { file, owner } = module;
   const { code, mappings, warnings } = compiled ?? (await compiledSource(file, !owner, around));
   const lexed = await lexModule(code);
-  const { nodes, signs, ...found } = await scanAnyway(file, code, lexed, !owner);
+  const { nodes, signs, isModule, ...found } = await scanAnyway(file, code, lexed, !owner);
   const syntax = lexed ?? NO_SYNTAX;
-  const format = formatOf(around.project, file, code, syntax, !owner);
+  const format = formatOf(around.project, file, isModule, !owner);
   // import a from './a'; module.exports = a
   const isMixed = format === 'interop' && syntax.metas.length === 0 && signs.has('exports');
   if (isMixed && !compiled) return readCode(module, around, await toCommonJs(withInlineMap(code, 'source', mappings)));
@@ -130,7 +126,7 @@ async function readCode(module: SourceModule, around: Surroundings, compiled?: C
 
   read.strings = nodes.length > 0 ? stringsInTree(nodes) : stringsIn(code);
   if (warnings) read.warnings = warnings.map((message) => toWarning(message, file));
-  else read.unchecked = asFunction(code, nodes, syntax.isModule);
+  else read.unchecked = asFunction(code, nodes, isModule);
   const usesCommonJsNames = format !== 'commonjs' && found.free.size > 0;
   const isPlain = found.traits.size === 0 && !signs.has('script start') && !usesCommonJsNames;
   return isPlain || nodes.length === 0 ? read : withOwnUses(read, nodes);

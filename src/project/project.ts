@@ -21,6 +21,9 @@ export interface FoundPackage {
 
 const INSTALLED = /^.*\/node_modules\/(@[^/]+\/)?[^/]+(?=\/)/;
 
+/** `a/../b`, `a//b`, `a/` */
+const NOT_NORMAL = /\/\.{0,2}(\/|$)/;
+
 export const packageNameOf = (specifier: string): string =>
   specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
 
@@ -31,6 +34,7 @@ export class Project {
   /** The nearest folder above the entry with a package.json. For an installed entry, the one that installed it. */
   readonly folder: string;
   private readonly manifests = new Map<string, PackageJson | undefined>();
+  private readonly above = new Map<string, string[]>();
   private readonly links = new Map<string, string | undefined>();
   private readonly packages = new Map<string, Package>();
 
@@ -50,7 +54,9 @@ export class Project {
   }
 
   pathOf(file: string): string {
-    return relative(this.folder, file);
+    // `relative` is slow enough to show in a build of thousands of files.
+    const rest = file.startsWith(`${this.folder}/`) ? file.slice(this.folder.length) : '/';
+    return NOT_NORMAL.test(rest) ? relative(this.folder, file) : rest.slice(1);
   }
 
   fileAt(path: string): string {
@@ -68,8 +74,7 @@ export class Project {
 
   /** The folder of the nearest package.json above `file` that passes the test. */
   nearestManifest(file: string, isWanted: (json: PackageJson) => unknown = Boolean): string | undefined {
-    for (const folder of ancestors(dirname(file))) {
-      if (basename(folder) === 'node_modules') return;
+    for (const folder of this.foldersAbove(file)) {
       const json = this.manifestIn(folder);
       if (json && isWanted(json)) return folder;
     }
@@ -101,6 +106,18 @@ export class Project {
       const real = this.links.get(link);
       if (real) return { package: this.packageAt(real), link };
     }
+  }
+
+  /** Up to the nearest node_modules. */
+  private foldersAbove(file: string): string[] {
+    const first = dirname(file);
+    const known = this.above.get(first);
+    if (known) return known;
+    const all = ancestors(first);
+    const end = all.findIndex((folder) => basename(folder) === 'node_modules');
+    const folders = end < 0 ? all : all.slice(0, end);
+    this.above.set(first, folders);
+    return folders;
   }
 
   private packageAt(folder: string): Package {

@@ -66,10 +66,11 @@ export class Resolver {
 
   private search(specifier: string, importer: string, half: Half): Resolution | undefined {
     if (isRelative(specifier)) {
-      const plain = half === 'import' ? attempt(() => decodeURIComponent(specifier.replace(/[?#].*/, ''))) : undefined;
-      const names = [specifier, plain ?? specifier].map((name) => name.replace(/(^|\/)\.\.?$/, '$&/'));
-      const [literal, decoded] = names.map((name) => join(dirname(importer), name)) as [string, string];
-      return this.atPath(literal, importer, half) ?? this.atPath(decoded, importer, half);
+      const atName = (name: string) =>
+        this.atPath(join(dirname(importer), name.replace(/(^|\/)\.\.?$/, '$&/')), importer, half);
+      const asWritten = atName(specifier);
+      if (asWritten || half === 'require') return asWritten;
+      return atName(attempt(() => decodeURIComponent(specifier.replace(/[?#].*/, ''))) ?? specifier);
     }
     const alias = this.byTsconfig(specifier, importer);
     const byNode = this.byName(specifier, importer, half);

@@ -3,9 +3,12 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildTool, fails, folder, installed, polyglot, sameAsUnbundled, succeeds } from '../support/project.js';
 
+/** Long enough to be abridged, and with braces where they are none. */
+const PADDING = `function pad(a) { return [/[{"]/, '}', \`{\${{ a }.a}\`, a / 2 /* { */]; } // {\n`.repeat(100);
+
 const inPackage = (code) => ({
   'app.cjs': 'console.log(require("dep"));',
-  ...installed('dep', { 'index.js': code, 'a.js': 'module.exports = "a";' }),
+  ...installed('dep', { 'index.js': PADDING + code, 'a.js': 'module.exports = "a";' }),
 });
 
 test('what only a string, a comment or a local name says is no trait', () => {
@@ -33,6 +36,19 @@ test('a load by another name for require is found in a function that shows nothi
     ...installed('other', { 'index.js': 'module.exports = 1;' }),
   };
   assert.equal(sameAsUnbundled(files).carried.sort(), ['dep', 'other']);
+});
+
+test('a slash that looks like a division does not hide a load', () => {
+  const code = 'function f(a) { if (a) /}/.test(a); const b = { c: 1 }; return require("./a"); } module.exports = f();';
+  assert.equal(sameAsUnbundled(inPackage(code)).carried, []);
+});
+
+test('a mistake in a part of a package that the scan passes over is still found', () => {
+  const files = {
+    ...inPackage('function f() { return +; }'),
+    'app.cjs': 'try { require("dep"); } catch ({ name }) { console.log(name); }',
+  };
+  assert.equal(sameAsUnbundled(files).carried, ['dep']);
 });
 
 test('a slip is named in its own file, among many that are checked together', () => {

@@ -66,7 +66,7 @@ export type Sign =
 
 /** Code without any of these shows no sign and loads nothing, so the scan of a package passes over it. */
 export const TELLING_WORDS =
-  /[rR]equire|module|exports|import|__(?:dir|file)name|eval|Function\b|argv|mainModule|getFileName|getCallSites|dlopen|\.stack\b|_(?:resolve|find|load|init|ext|cache|compile)|register|runIn|Buffer\(|[uU]rl\w*\.(?:parse|resolve)|\.\.[/"'`]/g;
+  /[rR]equire|\b(?:module|exports|import|eval|Function)\b|node_modules|__(?:dir|file)name|argv|mainModule|getFileName|getCallSites|dlopen|\.stack\b|\b_(?:resolve|findPath|load|initPaths|extensions|cache|compile)|\bregister(?:Hooks)?\b|runIn|Buffer\(|[uU]rl\w*\.(?:parse|resolve)|\.\.[/"'`]/g;
 
 const NODES_MODULE = /^(node:)?module$/;
 

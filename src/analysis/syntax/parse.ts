@@ -1,9 +1,6 @@
-import { createRequire } from 'node:module';
-import type * as meriyah from 'meriyah';
+// The parser is not oxc's: npm installs no binary of that on Node 18, and it ends the process on very deep nesting.
+import { parse as parseWithMeriyah } from 'meriyah';
 import type { Program } from 'oxc-parser';
-
-// Not oxc's parser: npm installs no binary of it on Node 18, and it ends the process on very deep nesting.
-const parser: typeof meriyah = createRequire(import.meta.url)('meriyah');
 
 /** import data from './data.json' assert { type: 'json' }, which Node took up to 20 */
 const IMPORT_ASSERTION = /assert(?<=["'][ \t]*assert)(?=\s*\{)/g;
@@ -12,8 +9,15 @@ const IMPORT_ASSERTION = /assert(?<=["'][ \t]*assert)(?=\s*\{)/g;
 export const withoutAssertions = (code: string): string => code.replace(IMPORT_ASSERTION, 'with  ');
 
 function parseAs(sourceType: 'module' | 'commonjs', code: string, lexical: boolean): Program {
-  const options = { sourceType, next: true, webcompat: true, lexical, validateRegex: false };
-  return parser.parse(code, { ...options, ranges: { start: true, end: true } }) as unknown as Program;
+  const options = {
+    sourceType,
+    next: true,
+    webcompat: true,
+    lexical,
+    validateRegex: false,
+    ranges: { start: true, end: true },
+  };
+  return parseWithMeriyah(code, options) as unknown as Program;
 }
 
 /**
