@@ -3,11 +3,10 @@ import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build, transformSync } from 'esbuild';
 
 const PARTS = {
-  boot: ['boot', 'loader', 'body', 'eval-start', 'stack', 'relaunch'],
+  boot: ['boot', 'body', 'eval-start', 'stack', 'relaunch'],
   cache: ['cache', 'prune', 'unpack', 'code-cache'],
-  modules: ['places', 'offspring'],
+  start: ['loader', 'places', 'guard', 'offspring'],
   scripted: ['scripted'],
-  files: ['guard'],
   job: ['settings', 'lock', 'supervisor'],
   'job/report': ['run-report', 'ping'],
 };

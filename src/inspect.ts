@@ -64,7 +64,8 @@ export async function inspect(file: string, options: InspectOptions = {}): Promi
     const { manifest, format, size, section } = executable;
     const { name, version, node, settings = {}, sections } = manifest;
     const stored = sections.includes('contents') ? JSON.parse(`${section('contents')}`) : {};
-    const contents: Contents = { files: [], packages: [], beside: [], ...stored };
+    const kind = format < 3 ? undefined : manifest.start.isCommand ? 'command' : 'job';
+    const contents: Contents = { kind, files: [], packages: [], beside: [], ...stored };
     if (options.extract) extractTo(executable, options.extract);
     const licenses = sections.includes('licenses') ? `${section('licenses')}` : '';
     return {

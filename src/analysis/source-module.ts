@@ -17,7 +17,7 @@ import {
 } from './compile.js';
 import { toError, toWarning, withInlineMap } from './esbuild.js';
 import { lexModule, type ModuleSyntax } from './lexer.js';
-import type { OwnUses } from './own-uses.js';
+import type { OwnUses } from './own/own-uses.js';
 import { withoutRepeats } from './scan/loads.js';
 import { type Scan, scan } from './scan.js';
 import { stringsIn, stringsInTree } from './strings.js';
@@ -51,6 +51,8 @@ export interface Surroundings extends CompileOptions {
 }
 
 const NO_SYNTAX: ModuleSyntax = { statements: [], calls: [], metas: [], exports: [], isModule: false };
+/** `node:fs/promises`, `fs-extra`, `graceful-fs`, `path` */
+const FOR_FILES = /^(?!\.).*\b(fs|path)\b/;
 const DECORATOR = /(^[ \t]*|[({,;}][ \t]*|\bexport[ \t]+)@[\w$]/m;
 
 export const hasModuleSyntax = ({ format }: SourceModule): boolean => format === 'module' || format === 'interop';
@@ -128,13 +130,14 @@ async function readCode(module: SourceModule, around: Surroundings, compiled?: C
   if (warnings) read.warnings = warnings.map((message) => toWarning(message, file));
   else read.unchecked = asFunction(code, nodes, isModule);
   const usesCommonJsNames = format !== 'commonjs' && found.free.size > 0;
-  const isPlain = found.traits.size === 0 && !signs.has('script start') && !usesCommonJsNames;
+  const usesFiles = found.loads.some(({ specifier }) => FOR_FILES.test(specifier));
+  const isPlain = found.traits.size === 0 && !usesFiles && !signs.has('script start') && !usesCommonJsNames;
   return isPlain || nodes.length === 0 ? read : withOwnUses(read, nodes);
 }
 
 /** Adds what takes following each name. If that fails, as on very deep nesting, the scan's coarser findings stand. */
 export async function withOwnUses(module: SourceModule, nodes?: Node[]): Promise<SourceModule> {
-  const { findOwnUses } = await import('./own-uses.js');
+  const { findOwnUses } = await import('./own/own-uses.js');
   const { file, code, syntax } = module;
   const uses = attempt(() => findOwnUses(file, code, nodes ?? parseNodes(code, syntax.isModule)));
   if (!uses) return module;

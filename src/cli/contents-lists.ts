@@ -13,3 +13,9 @@ export const fileRows = ({ files }: Contents): string[][] =>
 export function labelOf({ name, version }: EmbeddedPackage, { packages }: Contents): string {
   return packages.filter((each) => each.name === name).length > 1 ? `${name}@${version}` : name;
 }
+
+export function describeFolderNeed({ fromWorkingFolder: paths = [] }: Contents): string[] {
+  const named = paths.slice(0, 3).join(', ') + (paths.length > 3 ? ` and ${paths.length - 3} more` : '');
+  const advice = `This job needs its folder: it reads ${named} from the working folder. Start it in the executable's folder, or build with --chdir .`;
+  return paths.length > 0 ? [advice] : [];
+}

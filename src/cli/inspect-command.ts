@@ -1,7 +1,7 @@
 import { describeJob, describeVariables } from '../executable/describe.js';
 import { type Inspection, inspect } from '../inspect.js';
 import { formatSize } from '../project/format-size.js';
-import { fileRows, OUTSIDE_TITLE, outsideRows } from './contents-lists.js';
+import { describeFolderNeed, fileRows, OUTSIDE_TITLE, outsideRows } from './contents-lists.js';
 import { last } from './literal-arguments.js';
 import { paint, print, printJson, say, table } from './terminal.js';
 
@@ -21,19 +21,21 @@ function packageRows({ packages }: Inspection): string[][] {
 }
 
 function describe(inspection: Inspection): string {
-  const { name, version, format, size, node, platform, settings, nodes, dataDir } = inspection;
+  const { name, version, format, size, node, platform, settings, nodes, dataDir, kind } = inspection;
   const section = (title: string, lines: string[]): string[] =>
     lines.length > 0 ? ['', paint('bold', title, 1), ...lines.map(printable)] : [];
   return [
     paint('bold', printable([name, version].filter(Boolean).join(' ')), 1),
     ...table([
       ['Format', `${format}, checksum correct`],
+      ...(kind ? [['Kind', kind]] : []),
       ['Size', formatSize(size)],
       ['Needs', nodes.length > 0 ? `sh, or for \`node tool\` ${node}` : `sh and ${node}`],
       ...nodes.map((each) => ['Carries', `Node ${each.version} for ${each.platform}`]),
       ['Platform', platform?.replaceAll(',', ', ') ?? 'any'],
       ...(dataDir ? [['Data folder', dataDir]] : []),
     ]).map(printable),
+    ...section('Working folder', table(describeFolderNeed(inspection).map((line) => [line]))),
     ...section('Variables', table(describeVariables(settings).map((line) => [line]))),
     ...section('Job options', table(describeJob(settings).map((line) => [line]))),
     ...section(OUTSIDE_TITLE, table(outsideRows(inspection))),

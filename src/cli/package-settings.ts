@@ -27,7 +27,11 @@ function fromFolder(folder: string, tool: unknown, where: string): Given {
   const isPackage = (pattern: string): boolean => !/^[./]|\*/.test(pattern) && !existsSync(join(folder, pattern));
   const rebase = (pattern: string): string =>
     isHere || isPackage(pattern) ? pattern : relative('.', resolve(folder, pattern));
-  return { ...settings, include: parsed.include?.map(rebase), exclude: parsed.exclude?.map(rebase) };
+  return {
+    ...settings,
+    include: parsed.include?.map(rebase),
+    exclude: parsed.exclude?.map((glob) => (glob.startsWith('./') && !isHere ? `./${rebase(glob)}` : rebase(glob))),
+  };
 }
 
 /** Flags win. Those that set names do so name by name, and the rest replace the setting. */

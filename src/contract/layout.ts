@@ -1,17 +1,22 @@
-// What the tree holds besides the project. Both start from its top.
+// What the build tells the guard, which is the part of the runtime that leads the program to its own files.
 
-/** The user's modules as they were written, where they were edited for Node. It is deep, so that `..` stays inside. */
+/** The user's modules as they were written, where they were edited for Node. It starts from the top of the tree. */
 export const ORIGINALS = '.polyglot/project/as/written';
 
-/** Sets up a worker or child process as the program's own process is. */
+/** Sets up a worker or child process as the program's own process is. It starts from the top of the tree. */
 export const OFFSPRING = '.polyglot/offspring.cjs';
 
 /**
- * A `sealed` file is always read from the executable, and a `default` only until there is a copy beside it. A `script`
- * is sealed too, but is for a shell or another interpreter, which runs it from beside the executable.
+ * Which copy of an embedded file the program gets.
+ *
+ * - `sealed`: always the embedded one. It cannot be written.
+ * - `script`: the same, for a shell or another interpreter, which finds other files from the script's folder.
+ * - `default`: the one beside the executable, if there is one.
+ * - `own`: a command's data. One beside the executable counts only if the command wrote it there.
  */
-export type Kind = 'sealed' | 'script' | 'default';
+export type Kind = 'sealed' | 'script' | 'default' | 'own';
 
+/** In a file of format 1, every module acted as if it lay in the executable's folder. Deployments have data there. */
 export interface FormerPlace {
   /** From the project's folder. */
   path: string;
@@ -27,18 +32,30 @@ export interface FormerPlaces {
   unmoved: string[];
 }
 
-/** What the guard knows of the project. Every path starts from the project's folder. */
+/** Every path starts from the project's folder. */
 export interface Layout extends FormerPlaces {
+  /** The package's name, if the program is a command. Several may keep records in one folder. */
+  command?: string;
   files: Record<string, Kind>;
   /** Each folder, with whether its counterpart beside the executable hides it. */
   folders: Record<string, boolean>;
+  /** Regular expressions for the paths that the code is seen to write. */
+  written: string[];
+  /** The folders around the entry that the code hands on whole, as in `{ cwd: __dirname }`. */
+  handedOn: string[];
+  /** What a job names from its working folder, each with whether it names it in no other way. */
+  working: Record<string, boolean>;
   /** Modules that were edited for Node. The program reads their originals, which lie under ORIGINALS. */
   edited: string[];
   /** For a module that Node cannot load by its own name, the file that it loads instead. */
   twins: Record<string, string>;
   /** For each module, the names that Node could not resolve, each with its file. */
   redirects: Record<string, Record<string, string>>;
-  /** The project has a `bin`, so it is run in other people's folders. */
-  isPublished: boolean;
+  /** Names with a `*`, from package.json's `imports` and tsconfig's `paths`, each with the paths that it may mean. */
+  aliases: [name: string, paths: string[]][];
+  /** A package follows process.argv[1], as if it were a link that npm made, to find the entry's neighbours. */
+  followsArgv: boolean;
+  /** The code starts a script by a path from the working folder, as in fork('./child.js'). */
+  startsByRelativeName: boolean;
   hasAddons: boolean;
 }

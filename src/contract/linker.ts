@@ -53,6 +53,8 @@ export interface PlacesLinker {
   importFor(path: string, native: Import, specifier: unknown, options?: Parameters<Import>[1]): Promise<unknown>;
   /** Turns what a package imports, if it names one of the user's embedded modules, into that module's real name. */
   locate(specifier: unknown): unknown;
+  /** Turns process.argv[1] into the entry's `__filename`, where code asks by it whether or where the entry is. */
+  asEntry(value: unknown): unknown;
   /** Makes a path good for native code, which the guard cannot see. */
   handOver(path: unknown): unknown;
 }

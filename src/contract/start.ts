@@ -8,11 +8,10 @@ export interface Start {
   /** The folder that the executable's stands for, unless `dataDir` names one for the project's. */
   entryFolder?: string;
   dataDir?: string;
-  /**
-   * What process.argv[1] and the entry's `__filename` are, where they are compared: the executable's real path or, for
-   * code that looks for the entry's name there, a path with that name.
-   */
-  argv?: 'executable' | 'name';
+  /** A command's code is told that it lies in a private folder, and a job's that it lies beside the executable. */
+  isCommand?: boolean;
+  /** Set if a job's entry must keep its file name, because code looks for that in process.argv[1]. */
+  keepsEntryName?: boolean;
   preloads?: [flag: '--require' | '--import', path: string][];
   /** ES modules that are loaded by `require`. A Node that cannot do so imports them first. */
   requiredModules?: string[];
@@ -22,5 +21,10 @@ export interface Start {
   leavesCodeToNode?: boolean;
   startsWorkers?: boolean;
   startsProcesses?: boolean;
+  /** A job reads files from its working folder, and finds them only if that is the executable's. */
   needsFolder?: boolean;
 }
+
+/** Whether a preload or program only compiles TypeScript, which the build has done. It may be named by its path. */
+export const isCompilerName = (name: string): boolean =>
+  /(^|\/node_modules\/)(tsx|ts-node|esbuild-register|jiti|sucrase|@swc-node\/register|tsconfig-paths)(\/|$)/.test(name);

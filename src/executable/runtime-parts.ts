@@ -40,7 +40,7 @@ export function runtimeSections(bundle: Bundle, settings: Settings | undefined, 
 
 /** Workers and child processes start from real files, so they find the guard in one. */
 export function offspringFile({ layout, start, root, items }: Bundle): TreeItem[] {
-  if (!layout || items.length === 0 || !(start.startsProcesses || start.startsWorkers)) return [];
+  if (!layout || items.length === 0 || !(start.startsProcesses || start.startsWorkers || layout.hasAddons)) return [];
   const code = `(() => {\n${readRuntimePart('offspring')}})().joinProgram(__dirname, ${JSON.stringify({ start, root, layout })});\n`;
   return [{ path: OFFSPRING, type: 'file', source: Buffer.from(code) }];
 }

@@ -27,9 +27,10 @@ export function callIfPresent<Name extends keyof Linker>(
   return `globalThis.${call<Name>(name, ...args).replace('.', '?.')}`;
 }
 
-/** A function that changes nothing where there is no runtime, as in code that is sent elsewhere as text. */
-export const filterIfPresent = (name: 'locate' | 'handOver'): string =>
-  `(globalThis.${LINKER_NAME}?.${name} ?? ((same) => same))`;
+/** A function that changes nothing where there is no runtime, as in code that is sent elsewhere as text. It begins
+ * with a word, since a bracket at the start of a statement would continue the one before. */
+export const filterIfPresent = (name: 'locate' | 'handOver' | 'asEntry'): string =>
+  `Object(globalThis.${LINKER_NAME}?.${name} ?? ((same) => same))`;
 
 export function usesPlaces(code: string): boolean {
   const calls = code.matchAll(new RegExp(`\\b${LINKER_NAME}\\??\\.(\\w+)`, 'g'));

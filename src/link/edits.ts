@@ -1,9 +1,12 @@
+import { basename } from 'node:path';
 import MagicString from 'magic-string';
 import type { DynamicImport } from '../analysis/lexer.js';
+import type { ArgvTest } from '../analysis/own/argv-tests.js';
 import { type SourceModule, withOwnUses } from '../analysis/source-module.js';
 import type { Span } from '../analysis/syntax/syntax.js';
 import type { Edge, GraphNode } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';
+import { escapeRegExp } from '../project/path-patterns.js';
 import { filterIfPresent } from './calls.js';
 
 /** Collects edits to a module's code. Lines keep their numbers, so its source map stays good. */
@@ -69,11 +72,29 @@ export function answerKindTests({ format, uses }: SourceModule, edits: Edits): v
   for (const span of (format === 'module' && uses?.kindTests) || []) edits.replace(span, '"undefined"');
 }
 
-export const hasAddons = ({ files, graph }: Plan): boolean =>
-  graph.loadsBuiltin('node:sqlite') || [...files.keys()].some((file) => file.endsWith('.node'));
+/** A larger package that reads process.argv[1] does so to name the program in its help. */
+const LARGEST_ENTRY_TESTER = 20_000;
 
-/** Native code bypasses the guard, so each path that the user's code builds is made a real one. */
-export async function handOverPaths(module: SourceModule, edits: Edits): Promise<void> {
-  const { uses } = module.uses || module.owner ? module : await withOwnUses(module);
-  for (const span of uses?.pathBuilders ?? []) edits.wrap(span, filterIfPresent('handOver'));
+/** Where code asks by process.argv[1] whether or where the entry is. A comparison with any other name is left alone. */
+export function entryTestsIn({ context: { project } }: Plan, { uses, owner }: SourceModule): ArgvTest[] {
+  const stem = basename(project.entry).replace(/\.\w+$/, '');
+  const namesEntry = (text: string): boolean => new RegExp(`(^|/)${escapeRegExp(stem)}(\\.|$)`).test(text);
+  return (uses?.argvTests ?? []).filter(({ literal, isForFolder }) =>
+    literal === undefined ? !(owner && isForFolder) : !owner && namesEntry(literal),
+  );
+}
+
+/** Wraps the expressions whose paths must be other than they would be. `handsOver` says that there is a guard for that. */
+export async function mendPaths(plan: Plan, module: SourceModule, edits: Edits, handsOver: boolean): Promise<void> {
+  const { owner, traits, code } = module;
+  const entry = plan.graph.get(plan.context.project.entry)?.module;
+  const testsEntry =
+    traits.has('argv') && !entry?.owner && entry?.traits.has('place') && code.length < LARGEST_ENTRY_TESTER;
+  const isForAddons = handsOver && !owner && plan.hasAddons;
+  const analysed = !module.uses && (isForAddons || testsEntry) ? await withOwnUses(module) : module;
+  for (const span of entryTestsIn(plan, analysed)) edits.wrap(span, filterIfPresent('asEntry'));
+  // Native code bypasses the guard, and so does a path in a command's state that is shown or given to a shell.
+  const builders = handsOver && !owner ? (analysed.uses?.pathBuilders ?? []) : [];
+  for (const span of builders.filter(({ isFromPlace }) => isForAddons || isFromPlace))
+    edits.wrap(span, filterIfPresent('handOver'));
 }

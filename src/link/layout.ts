@@ -2,9 +2,9 @@ import type { Trait } from '../analysis/traits.js';
 import type { Layout } from '../contract/layout.js';
 import { isLoad } from '../plan/module-graph.js';
 import { isHiddenByCounterpart } from '../plan/own/kinds.js';
+import { sourceOfPattern } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
 import { ancestors } from '../project/package-json.js';
-import { hasAddons } from './edits.js';
 import { redirectOf, twinOf } from './real-module.js';
 
 export const hasTrait = ({ graph }: Plan, trait: Trait): boolean =>
@@ -37,6 +37,12 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     });
     return led.length > 0 ? [[node.module.file, Object.fromEntries(led)] as const] : [];
   });
+  const forSettings = [...plan.settingsImports]
+    .map(([script, imports]) => {
+      const led = [...imports].map(([specifier, { file }]) => [specifier, project.pathOf(file)]);
+      return [script, Object.fromEntries(led)] as const;
+    })
+    .filter(([, table]) => Object.keys(table).length > 0);
   const twins = nodes.flatMap(({ module }) => {
     const twin = twinOf(plan, module);
     return twin ? [[module.file, project.pathOf(twin)] as const] : [];
@@ -46,9 +52,15 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     folders: byPath([...new Set(folders)].map((folder) => [folder, isHiddenByCounterpart(context, folder)])),
     edited: edited.map((file) => project.pathOf(file)),
     twins: byPath(twins),
-    redirects: byPath(redirects),
+    redirects: byPath([...redirects, ...forSettings]),
     ...plan.formerPlaces,
-    isPublished: !!project.json.bin,
-    hasAddons: hasAddons(plan),
+    command: project.isCommand ? `${project.nearestJson(project.entry, (json) => json.name).name}` : undefined,
+    written: plan.written.map(({ pattern }) => sourceOfPattern(project.pathOf(pattern))).sort(),
+    handedOn: [...selection.handedOn].map((folder) => project.pathOf(folder)).sort(),
+    working: byPath([...selection.working].map(([path, { isOnly }]) => [path, isOnly])),
+    aliases: [],
+    followsArgv: plan.followsArgv,
+    startsByRelativeName: graph.own.some(({ module }) => module.uses?.startedScripts.length),
+    hasAddons: plan.hasAddons,
   };
 }

@@ -9,7 +9,6 @@ import type { Contents } from '../plan/contents.js';
 import { takeInventory } from '../plan/inventory.js';
 import type { Plan } from '../plan/plan.js';
 import { usesPlaces } from './calls.js';
-import { hasAddons } from './edits.js';
 import { hasTrait, isPlaceMapped, layoutOf } from './layout.js';
 import { assembleProgram } from './linked/assemble-program.js';
 import { linkProgram } from './linked/link-program.js';
@@ -75,7 +74,7 @@ async function recipesFor(plan: Plan, prepared: Map<string, RealModule>): Promis
 /** Carries out a plan: links what is linked, prepares what is real, and checks the result. */
 export async function link(plan: Plan): Promise<Bundle> {
   const { project, options } = plan.context;
-  const handsOver = isPlaceMapped(plan) && hasAddons(plan);
+  const handsOver = isPlaceMapped(plan) && (plan.hasAddons || project.isCommand);
   const routes = new LoadRoutes(plan);
   const start = describeStart(plan, routes.required);
   const linked = start.kind === 'real' ? undefined : await linkProgram(plan, routes, handsOver);
@@ -94,9 +93,9 @@ export async function link(plan: Plan): Promise<Bundle> {
     hasRedirects ||
     hasDefaults ||
     edited.length > 0 ||
-    start.argv === 'name' ||
+    !!start.keepsEntryName ||
     !!start.preloads;
-  const tree = buildTree(plan, prepared);
+  const tree = buildTree(plan, prepared, isGuarded && project.isCommand);
   const { name, version } = project.nearestJson(project.entry, (json) => json.name);
   return {
     name: `${name ?? basename(project.entry, extname(project.entry))}`,
@@ -105,7 +104,7 @@ export async function link(plan: Plan): Promise<Bundle> {
     program: program?.code,
     maps: [...(program?.maps ?? []), ...realMaps],
     scripts: await recipesFor(plan, prepared),
-    usesPlaces: isGuarded || tree.items.length > 0 || !!start.argv || usesPlaces(program?.code ?? ''),
+    usesPlaces: isGuarded || tree.items.length > 0 || usesPlaces(program?.code ?? ''),
     layout: isGuarded ? layout : undefined,
     ...tree,
     ...(await takeInventory(plan, linked?.sizes ?? new Map())),

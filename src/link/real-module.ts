@@ -9,7 +9,7 @@ import type { Plan } from '../plan/plan.js';
 import { isScript, needsCompiling, readStart } from '../project/files.js';
 import { utf16Encoding } from '../project/read-text.js';
 import { Code, call, callIfPresent, filterIfPresent, literal } from './calls.js';
-import { answerKindTests, Edits, edgeFor, handOverPaths, keywordOf, wholeOf } from './edits.js';
+import { answerKindTests, Edits, edgeFor, keywordOf, mendPaths, wholeOf } from './edits.js';
 
 export interface RealModule {
   /** Where Node loads it from: its own place, or a twin's beside that. */
@@ -159,7 +159,7 @@ export async function prepareRealModule(
   if (runsAsEsm(plan, module))
     for (const statement of module.syntax.statements) await editStatement(plan, node, statement, edits);
   editDynamicImports(plan, node, edits, hasOwnModules);
-  if (handsOver) await handOverPaths(module, edits);
+  await mendPaths(plan, module, edits, handsOver);
   const start = owner ? undefined : readStart(file, 8);
   if (edits.isEmpty && !twin && module.mappings === undefined && !(start && utf16Encoding(start))) return;
 

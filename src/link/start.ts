@@ -1,21 +1,14 @@
-import { basename } from 'node:path';
 import { isCode } from '../analysis/source-module.js';
 import { seemsToImport } from '../contract/seems-to-import.js';
 import type { Start } from '../contract/start.js';
 import type { GraphNode } from '../plan/module-graph.js';
+import { neededInWorkingFolder } from '../plan/own/working-paths.js';
 import type { Plan } from '../plan/plan.js';
 import { needsCompiling } from '../project/files.js';
+import { entryTestsIn } from './edits.js';
 import { runsAsEsm, twinOf } from './real-module.js';
 
 const unlessEmpty = <Item>(list: Item[]): Item[] | undefined => (list.length > 0 ? list : undefined);
-
-function argvFor({ graph, context: { project } }: Plan): Start['argv'] {
-  const asking = graph.own.map(({ module }) => module).filter(({ traits }) => traits.has('argv'));
-  const endings = [basename(project.entry), basename(project.entry).replace(/ts$/, 'js')];
-  if (asking.some(({ strings }) => strings.some((text) => endings.includes(basename(text))))) return 'name';
-  const { traits } = (graph.get(project.entry) as GraphNode).module;
-  return asking.length > 0 || traits.has('place') ? 'executable' : undefined;
-}
 
 export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
   const { graph, linked, real, preloads } = plan;
@@ -42,7 +35,10 @@ export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
     main: !linked.has(entry) && twinOf(plan, entry.module) ? loadedAs(entry) : undefined,
     entryFolder: project.pathOf(project.entryFolder) || undefined,
     dataDir: options.dataDir,
-    argv: argvFor(plan),
+    isCommand: project.isCommand || undefined,
+    keepsEntryName:
+      graph.own.some(({ module }) => entryTestsIn(plan, module).some(({ literal }) => literal)) || undefined,
+    needsFolder: neededInWorkingFolder(plan.context, plan.selection).length > 0 || undefined,
     preloads: unlessEmpty(preloads.map(({ flag, file }) => [flag, loadedAs(graph.get(file) as GraphNode)])),
     requiredModules: unlessEmpty([...new Set(requiredModules.map(loadedAs))]),
     seemingImporters: unlessEmpty(

@@ -27,10 +27,10 @@ function isUtf16ForNode({ graph }: Plan, file: string): boolean {
 }
 
 /** Lays out the real files as they lie around the project. `prepared` has the modules that were edited or compiled. */
-export function buildTree(plan: Plan, prepared: Map<string, RealModule>): Tree {
+export function buildTree(plan: Plan, prepared: Map<string, RealModule>, isAlwaysNeeded: boolean): Tree {
   const { files, links, selection } = plan;
   const { project } = plan.context;
-  if (files.size === 0) return { items: [], root: '' };
+  if (files.size === 0 && !isAlwaysNeeded) return { items: [], root: '' };
   const depthOf = (file: string): number => (/^(\.\.\/)*/.exec(`${project.pathOf(file)}/`)?.[0].length ?? 0) / 3;
   const depth = [...files.keys(), ...links.keys(), ...selection.folders].reduce(
     (deepest, file) => Math.max(deepest, depthOf(file)),

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import type { SourceModule } from '../analysis/source-module.js';
 import { stringsIn } from '../analysis/strings.js';
 import { isFile, isScript, isWithin, namesIn } from '../project/files.js';
-import { ancestors, runtimeDependencies } from '../project/package-json.js';
+import { ancestors, isOptionalPeer, runtimeDependencies } from '../project/package-json.js';
 import { filesMatching, HOLE } from '../project/path-patterns.js';
 import { type Package, packageNameOf } from '../project/project.js';
 import { isRelative } from '../project/resolver.js';
@@ -30,12 +30,21 @@ export function bring({ project, isExternal }: Context, specifier: string, from:
 }
 
 /** "dependencies": { "pg": … } of a real package, which may load any of them by a computed name. */
-function declaredByRealPackages(context: Context, real: Reasons): Brought[] {
+function declaredByRealPackages(context: Context, graph: ModuleGraph, real: Reasons): Brought[] {
+  const { json: own } = context.project;
+  const computing = new Set(graph.all.flatMap(({ module }) => (module.traits.has('computes') ? module.owner : [])));
+  const isForDevelopment = (name: string): boolean =>
+    !!own.devDependencies?.[name] && !runtimeDependencies(own).includes(name);
+  /** One that is loaded by its name comes along as any import does. An ORM's client names its command as a peer. */
+  function mayLoadOptionalPeer(owner: Package, peer: Package): boolean {
+    const isAuthorsTool = !!peer.json.bin && isForDevelopment(peer.name) && !isForDevelopment(owner.name);
+    return computing.has(owner) && !isAuthorsTool;
+  }
   return [...real.keys()].flatMap((owner) =>
     owner
-      ? runtimeDependencies(owner.json).flatMap((name) =>
-          bring(context, name, join(owner.folder, 'package.json'), `needed by ${owner.name}`),
-        )
+      ? runtimeDependencies(owner.json)
+          .flatMap((name) => bring(context, name, join(owner.folder, 'package.json'), `needed by ${owner.name}`))
+          .filter((each) => !isOptionalPeer(owner.json, each.specifier) || mayLoadOptionalPeer(owner, each.package))
       : [],
   );
 }
@@ -131,7 +140,7 @@ export function packagesBroughtAlong(
     ...(isAnyComputed ? namedInStrings(context, graph, real, settings) : []),
     ...graph.own.flatMap((node) => loadedByOwnCode(context, node)),
     ...pluginsOfPackages(context, graph),
-    ...declaredByRealPackages(context, real),
+    ...declaredByRealPackages(context, graph, real),
   ];
 }
 

@@ -35,6 +35,10 @@ export interface EmbeddedPackage {
 
 /** The `contents` section, which only `inspect` reads. */
 export interface Contents {
+  /** A `command` is built from a package with a `bin`, and a `job` from any other. Absent in files of format 1 and 2. */
+  kind?: 'command' | 'job';
+  /** What a job reads from its working folder, and so finds only when it is started in the executable's. */
+  fromWorkingFolder?: string[];
   files: EmbeddedFile[];
   packages: EmbeddedPackage[];
   /** Paths that the code names, and that were left to be found outside the file. */

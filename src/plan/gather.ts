@@ -1,11 +1,14 @@
 import { extname } from 'node:path';
+import { ownerOf } from '../analysis/source-module.js';
 import { attempt } from '../contract/attempt.js';
 import { isScript, readStart } from '../project/files.js';
+import { platformsOf } from '../project/native/binaries.js';
 import { type Brought, isStray, packagesBroughtAlong, scriptsNamedInPackage } from './brought-along.js';
 import type { Context } from './context.js';
 import { checkLoads } from './load-errors.js';
-import { ModuleGraph, type Reach } from './module-graph.js';
+import { type GraphNode, ModuleGraph, type Reach } from './module-graph.js';
 import { type Choice, chooseOwnFiles } from './own/choose-files.js';
+import { findSettingsImports, type SettingsImports } from './own/settings-scripts.js';
 import type { EmbeddedPreload } from './preloads.js';
 import { findRealUnits, type Reasons, reasonForAllReal, type Unit } from './real-rules.js';
 
@@ -13,31 +16,35 @@ export interface Gathered extends Choice {
   graph: ModuleGraph;
   real: Reasons;
   brought: Brought[];
+  settingsImports: SettingsImports;
 }
 
 const runsOnNode = (file: string): boolean =>
   isScript(file) || (!extname(file) && !!attempt(() => /^#!.*\b(node|tsx)\b/.test(readStart(file, 100).toString())));
 
 /** An embedded script is mere text unless something can load or start it by its path. */
-function ownScripts(
-  { project, rules: { git } }: Context,
-  graph: ModuleGraph,
-  { selection }: Choice,
-): [string, Reach][] {
-  const canRunScripts =
-    graph.all.some(({ module }) => module.traits.has('computes')) ||
-    graph.loadsBuiltin('node:child_process', 'node:worker_threads', 'node:cluster');
+const canRunScripts = (graph: ModuleGraph): boolean =>
+  graph.all.some(({ module }) => module.traits.has('computes')) ||
+  graph.loadsBuiltin('node:child_process', 'node:worker_threads', 'node:cluster');
+
+function ownScripts({ project, rules }: Context, graph: ModuleGraph, { selection }: Choice): [string, Reach][] {
+  const { git } = rules;
   // A tool that works from what npm publishes cannot need its `scripts/build.js`.
   const runsAsPublished = Array.isArray(project.json.files) && git.isPublished(project.entry);
+  const canRun = canRunScripts(graph);
   return [...selection.files]
-    .filter(([file]) => canRunScripts && (runsOnNode(file) || file.endsWith('.node')))
+    .filter(
+      ([file]) =>
+        file !== project.entry &&
+        ((canRun && (runsOnNode(file) || file.endsWith('.node'))) || rules.isSettingsScript(file)),
+    )
     .map(([file, naming]) => {
       const isInOtherProject = ![undefined, project.folder].includes(
         project.nearestManifest(file, (json) => json.name),
       );
       const isApart = isInOtherProject || (runsAsPublished && !git.isPublished(file));
       const isDoubtful = naming === 'published' || (naming !== 'alone' && isApart) || isStray(project.pathOf(file));
-      return [file, isDoubtful ? 'stray' : 'possible'];
+      return [file, isDoubtful && !rules.isSettingsScript(file) ? 'stray' : 'possible'];
     });
 }
 
@@ -52,24 +59,34 @@ function entryPointsOf({ resolver }: Context, brought: Brought[]): string[] {
 }
 
 /** Applies the rules again and again, since each script or package that one adds may call for more. */
-export async function gather(context: Context, preloads: EmbeddedPreload[]): Promise<Gathered> {
+export async function gather(context: Context, preloads: EmbeddedPreload[], isRetry = false): Promise<Gathered> {
   const { project } = context;
   const graph = new ModuleGraph(context);
   await Promise.all([project.entry, ...preloads.map(({ file }) => file)].map((file) => graph.add(file, 'certain')));
   const loadWarnings = await checkLoads(context, graph);
 
+  const settingsImports = await findSettingsImports(context, graph);
+  const forSettings = [...settingsImports.values()].flatMap((imports) => [...imports.values()]);
   let brought: Brought[] = [];
   for (let before = ''; ; ) {
     const choice = chooseOwnFiles(context, graph);
+    // require('./seen.json') was followed before it was known that the program writes that file.
+    const isState = ({ module: { file } }: GraphNode): boolean =>
+      file !== project.entry && !!context.rules.reasonAsState(file);
+    if (!isRetry && graph.own.some(isState)) return gather(context, preloads, true);
     const scripts = ownScripts(context, graph, choice);
+    // A file that is only read goes in alone. One that may be run needs the rest of its package.
+    const named = [...choice.selection.installed.keys()].filter(
+      (file) => (canRunScripts(graph) && runsOnNode(file)) || platformsOf(file),
+    );
     const given: [Unit, string][] = [
       ...scripts
         .slice(0, 1)
         .map(([file]): [Unit, string] => [undefined, `${project.pathOf(file)} may be run by its path`]),
-      ...[...choice.selection.installed.values()].map((owner): [Unit, string] => [
-        owner,
-        'your code names a file of it',
-      ]),
+      ...named.map((file): [Unit, string] => [choice.selection.installed.get(file), 'your code names a file of it']),
+      ...forSettings.flatMap(({ file }): [Unit, string][] =>
+        [undefined, ownerOf(project, file)].map((unit) => [unit, 'a settings script on the server imports it']),
+      ),
       ...preloads.map(({ file }): [Unit, string] => [graph.get(file)?.module.owner, 'is preloaded']),
       ...brought.map((each): [Unit, string] => [each.package, each.reason]),
     ];
@@ -80,7 +97,8 @@ export async function gather(context: Context, preloads: EmbeddedPreload[]): Pro
       brought.length,
       graph.all.filter(({ reach }) => reach === 'stray').length,
     ].join();
-    if (state === before) return { ...choice, warnings: [...loadWarnings, ...choice.warnings], graph, real, brought };
+    if (state === before)
+      return { ...choice, warnings: [...loadWarnings, ...choice.warnings], graph, real, brought, settingsImports };
     before = state;
 
     // A wave at a time, so that a long chain of dependencies does not take a round each.
@@ -92,8 +110,12 @@ export async function gather(context: Context, preloads: EmbeddedPreload[]): Pro
     const inPackages = graph.all.flatMap(({ module }) =>
       module.owner ? scriptsNamedInPackage(module, module.owner) : [],
     );
-    const named = [...choice.selection.installed].filter(([file]) => runsOnNode(file)).map(([file]) => file);
-    const possible = [...entryPointsOf(context, brought), ...inPackages, ...named];
+    const possible = [
+      ...entryPointsOf(context, brought),
+      ...inPackages,
+      ...named.filter(runsOnNode),
+      ...forSettings.map(({ file }) => file),
+    ];
     await Promise.all([
       ...possible.map((file) => graph.add(file, 'possible')),
       ...scripts.filter(([, reach]) => reach === 'possible').map(([file]) => graph.add(file, 'possible')),

@@ -1,11 +1,14 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { filesIn } from '../project/files.js';
+import { formatSize } from '../project/format-size.js';
+import { isOptionalPeer } from '../project/package-json.js';
 import { type Package, titleOf } from '../project/project.js';
 import { readText } from '../project/read-text.js';
 import type { Contents, EmbeddedPackage } from './contents.js';
 import type { FetchedPackage } from './native/fetch-variants.js';
 import { outsidePathOf } from './own/kinds.js';
+import { neededInWorkingFolder } from './own/working-paths.js';
 import type { Plan } from './plan.js';
 import { noteOnPackageEngines } from './requirements.js';
 
@@ -32,24 +35,58 @@ function ownContents({ context, kinds, selection, graph, real, files }: Plan): O
   const isImportedCode = (file: string): boolean =>
     graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
   const listed = [...kinds].filter(([file]) => !isImportedCode(file)).sort(([a], [b]) => (a < b ? -1 : 1));
+  const working = neededInWorkingFolder(context, selection);
   return {
+    kind: project.isCommand ? 'command' : 'job',
+    fromWorkingFolder: working.length > 0 ? working : undefined,
     files: listed.map(([file, kind]) => ({
       path: project.pathOf(file),
       size: files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true)),
-      outside: kind === 'default' ? outsidePathOf(context, file) : undefined,
+      outside: kind === 'default' ? outsidePathOf(context, file, selection) : undefined,
     })),
     beside: [...selection.beside]
       .filter(([file]) => !kinds.has(file))
-      .map(([file, reason]) => ({ path: project.pathOf(file), outside: outsidePathOf(context, file), reason })),
+      .map(([file, reason]) => ({
+        path: project.pathOf(file),
+        outside: outsidePathOf(context, file, selection),
+        reason,
+      })),
     unbundled: real.get(undefined),
   };
 }
 
-/** `../state.json` from `src/job.ts` lies above the executable's folder, which an operator may not expect. */
+/** A copy of `../config.json` would lie above the executable's folder, which an operator may not expect. */
 function noteOnClimbing({ files, beside }: Contents): string[] {
-  const climbing = [...beside, ...files].map(({ outside }) => outside).find((outside) => outside?.startsWith('../'));
+  const climbs = ({ outside }: { outside?: string }): boolean => !!outside?.startsWith('../');
+  const climbing = files.find(climbs)?.outside;
   const note = `${climbing} lies above the executable's folder. To keep the project's files beside it, add --data-dir . (or name another folder).`;
-  return climbing ? [note] : [];
+  // A path that is not embedded has had a warning to the same effect.
+  return climbing && !beside.some(climbs) ? [note] : [];
+}
+
+/** A server would do without an optional peer or a development dependency, unless the user's own code imports it. */
+function noteOnDoubtfulPackages({ context: { project }, graph, real }: Plan, sizes: Map<Package, number>): string[] {
+  const imported = new Set(graph.own.flatMap((node) => graph.targetsOf(node).map(({ module }) => module.owner)));
+  const owners = [...sizes.keys()];
+  const isNeeded = ({ name }: Package): boolean =>
+    [project, ...owners].some(
+      ({ json }) =>
+        json.dependencies?.[name] && (json !== project.json || !owners.some((each) => isOptionalPeer(each.json, name))),
+    );
+  const isDoubtful = (owner: Package): boolean =>
+    !imported.has(owner) &&
+    !isNeeded(owner) &&
+    owner !== graph.get(project.entry)?.module.owner &&
+    real.get(owner) !== 'named by --include' &&
+    (!!project.json.devDependencies?.[owner.name] || owners.some(({ json }) => isOptionalPeer(json, owner.name)));
+  const doubtful = owners
+    .filter(isDoubtful)
+    .sort((a, b) => Number(sizes.get(b)) - Number(sizes.get(a)))
+    .slice(0, 3);
+  const list = doubtful.map((owner) => `--external ${owner.name} (${formatSize(sizes.get(owner) ?? 0)})`).join(', ');
+  return list
+    ? [`Some code may load optional or development packages. If your program never does, drop them with ${list}.`]
+    : [];
 }
 
 /** Lists what went into the file, with advice, and gathers licence texts. `linkedSizes` has each linked module's bytes. */
@@ -82,6 +119,7 @@ export async function takeInventory(
   const { target, dataDir } = plan.context.options;
   const notes = [
     ...(dataDir ? [] : noteOnClimbing(contents)),
+    ...noteOnDoubtfulPackages(plan, sizes),
     ...(target || plan.nodes.length > 0 ? [] : await noteOnPackageEngines(plan.node, packages)),
   ];
   return {

@@ -120,7 +120,12 @@ export class ModuleGraph {
     }
     const { file, found } = resolution;
     if (isNodes(file)) return { is: 'builtin', file };
-    if (!ownerOf(project, file) && file !== project.entry && rules.reasonToLeave(file)) return { is: 'beside', file };
+    if (
+      !ownerOf(project, file) &&
+      file !== project.entry &&
+      (rules.reasonToLeave(file) || rules.isSettingsScript(file))
+    )
+      return { is: 'beside', file };
     if (reach === 'stray' && found && !this.packages.has(found.package)) {
       const declared = runtimeDependencies(module.owner?.json ?? project.json);
       if (!declared.includes(found.package.name)) return { is: 'absent' };

@@ -13,10 +13,11 @@ import { chooseNodes, warnOfMissingLicenses } from './native/carried-nodes.js';
 import { chooseBinaries, type NativePlan, type PlannedFile } from './native/choose-binaries.js';
 import { fetchVariants } from './native/fetch-variants.js';
 import { findFormerPlaces } from './own/former-places.js';
-import { kindOf, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
+import { kindOf, warnOfClimbing, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
+import { matcherOf, type UsedPath } from './own/path-uses.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
-import { linksOf, measure, ownFilesOf, packageFilesOf } from './tree-files.js';
+import { linksOf, measure, ownFilesOf, packageFilesOf, warnOfWideExcludes } from './tree-files.js';
 
 /** For each module and file: linked, real or beside the executable. Paths are absolute. */
 export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
@@ -27,6 +28,9 @@ export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
   isInteropAsync: boolean;
   /** The user's embedded files, and the JSON files that linked code holds as defaults. */
   kinds: Map<string, Kind>;
+  /** The paths that the code builds from its own place and writes. */
+  written: UsedPath[];
+  hasAddons: boolean;
   formerPlaces: FormerPlaces;
   links: Map<string, string>;
   sizes: Map<string, number>;
@@ -95,7 +99,9 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ({ module }) => !module.owner && (module.format === 'json' || module.format === 'data'),
   );
   const held = [...own.filter((file) => native.files.has(file)), ...linkedData.map(({ module }) => module.file)];
-  const kinds = new Map(held.map((file) => [file, kindOf(context, graph, file)]));
+  const written = gathered.usedPaths.filter(({ use, from }) => use === 'write' && from === 'place');
+  const isWritten = matcherOf(written);
+  const kinds = new Map(held.map((file) => [file, kindOf(context, gathered, file, isWritten(file))]));
   const node = tiedToAbi(options.node, native.abi);
   const nodes = chooseNodes(options.withNode ?? [], node, options.platform ?? native.platforms, !!options.platform);
   const warnings = [
@@ -106,6 +112,8 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
       context,
       held.filter((file) => kinds.get(file) === 'default'),
     ),
+    ...warnOfClimbing(context, selection, written),
+    ...warnOfWideExcludes(context, gathered),
     ...warnOfTypeScriptLeftOut(context, graph),
     ...warnOfExternals(context, gathered),
     ...native.warnings,
@@ -117,6 +125,8 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     context,
     linked,
     kinds,
+    written,
+    hasAddons: graph.loadsBuiltin('node:sqlite') || [...native.files.keys()].some((file) => file.endsWith('.node')),
     node,
     warnings,
     isInteropAsync: await isInteropAsync(gathered),

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { isCompilerName } from '../contract/start.js';
 import type { Warning } from '../options/polyglot-error.js';
 import { droppedFromShebang, type Preload } from '../project/node-flags.js';
 import { isRelative, type Resolution } from '../project/resolver.js';
@@ -7,9 +8,6 @@ import type { Context } from './context.js';
 export interface EmbeddedPreload extends Resolution {
   flag: Preload['flag'];
 }
-
-/** The build has done their work. */
-const COMPILER = /^(tsx|ts-node|esbuild-register|jiti|sucrase|@swc-node\/register|tsconfig-paths)(\/|$)/;
 
 /** `--require ./tracing.js` is embedded. One that is not here is the server's, and stays a flag for Node. */
 export function findPreloads({ project, resolver, options, isExternal }: Context) {
@@ -21,7 +19,7 @@ export function findPreloads({ project, resolver, options, isExternal }: Context
       ? [process.cwd(), project.folder, project.entryFolder]
       : [project.entryFolder];
     const half = flag === '--import' ? 'import' : 'require';
-    const isOurs = !specifier.startsWith('/') && !isExternal(specifier) && !COMPILER.test(specifier);
+    const isOurs = !specifier.startsWith('/') && !isExternal(specifier) && !isCompilerName(specifier);
     const found = folders
       .map((folder) => resolver.resolve(specifier, join(folder, 'package.json'), half))
       .find(Boolean);

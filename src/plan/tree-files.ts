@@ -1,7 +1,9 @@
 // The real files that the program needs, laid out as they lie around the project.
-import { statSync } from 'node:fs';
+
+import { existsSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { PolyglotError } from '../options/polyglot-error.js';
+import { PolyglotError, type Warning } from '../options/polyglot-error.js';
+import { listFiles } from '../project/files.js';
 import { formatSize } from '../project/format-size.js';
 import { runtimeDependencies } from '../project/package-json.js';
 import type { FoundPackage, Package } from '../project/project.js';
@@ -9,6 +11,7 @@ import type { Context } from './context.js';
 import type { Gathered } from './gather.js';
 import { isLoad } from './module-graph.js';
 import type { PlannedFile } from './native/choose-binaries.js';
+import { excludeFlagFor } from './own/file-rules.js';
 import { packageFiles } from './package-files.js';
 
 const MOST_BYTES = 256 * 1000 * 1000;
@@ -39,10 +42,23 @@ export function packageFilesOf(context: Context, { graph, real, selection }: Gat
     .map(([file, owner]) => [file, { source: file, owner }]);
 }
 
+/** `--exclude data` is meant for the project's `data/`, but matches a package's too. */
+export function warnOfWideExcludes(context: Context, { real }: Gathered): Warning[] {
+  const { options, project } = context;
+  const names = (options.exclude ?? []).filter((glob) => /^[\w.-]+\/?$/.test(glob) && existsSync(project.fileAt(glob)));
+  return names.flatMap((name) => {
+    const isReached = ({ folder }: Package): boolean =>
+      listFiles(folder).some((file) => `${file.slice(folder.length)}/`.includes(join('/', name, '/')));
+    const reached = [...real.keys()].flatMap((owner) => (owner && isReached(owner) ? owner.name : []));
+    const message = `--exclude ${name} also leaves out files of ${reached.slice(0, 3).join(', ')}, which may need them. To leave out only yours, write ${excludeFlagFor(project.fileAt(name))}.`;
+    return reached.length > 0 ? { message } : [];
+  });
+}
+
 /** The links by which Node finds real packages, as under pnpm or in a workspace. Each gives its real target. */
 export function linksOf(
   { project }: Context,
-  { graph, real, brought, selection }: Gathered,
+  { graph, real, brought, selection, settingsImports }: Gathered,
   preloaded: (FoundPackage | undefined)[],
 ): Map<string, string> {
   const imported = graph.all.flatMap(({ edges }) =>
@@ -50,12 +66,15 @@ export function linksOf(
   );
   // A package may resolve the project's dependencies from the project's folder.
   const declared = runtimeDependencies(project.json).map((name) => project.find(name, project.folder));
+  const forSettings = [...settingsImports.values()].flatMap((imports) =>
+    [...imports.values()].map(({ found }) => found),
+  );
   const isKept = (owner: Package): boolean =>
     real.has(owner) ||
     (real.has(undefined) &&
       owner.isLinked &&
       graph.own.some(({ module }) => module.file.startsWith(`${owner.folder}/`)));
-  const links = [...imported, ...brought, ...declared, ...preloaded].flatMap((found) =>
+  const links = [...imported, ...brought, ...declared, ...preloaded, ...forSettings].flatMap((found) =>
     found && found.link !== found.package.folder && isKept(found.package)
       ? [[found.link, found.package.folder] as const]
       : [],

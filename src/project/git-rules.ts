@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
@@ -15,6 +16,7 @@ export class GitRules {
   private readonly top: string;
   private readonly matchers = new Map<string, Ignore | undefined>();
   private readonly answers = new Map<string, boolean>();
+  private index: Set<string> | null | undefined;
   private published: Ignore | undefined;
 
   constructor(private readonly project: Project) {
@@ -24,9 +26,40 @@ export class GitRules {
   isIgnored(path: string): boolean {
     // A repository above may ignore the whole project, which says nothing about the files in it.
     if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
-    const answer = this.answers.get(path) ?? (this.isIgnored(dirname(path)) || this.matchesRule(path));
+    const answer = this.answers.get(path) ?? (this.isCovered(path) && !this.isTracked(path));
     this.answers.set(path, answer);
     return answer;
+  }
+
+  /** Whether a clone has the file or folder. Gives nothing where git cannot say. */
+  isTracked(path: string): boolean | undefined {
+    if (this.index === undefined) this.index = this.readIndex();
+    return this.index?.has(path);
+  }
+
+  private isCovered(path: string): boolean {
+    if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
+    return this.isCovered(dirname(path)) || this.matchesRule(path);
+  }
+
+  private readIndex(): Set<string> | null {
+    const { top, project } = this;
+    if (!existsSync(join(top, '.git'))) return null;
+    const args = ['-c', 'core.fsmonitor=false', 'ls-files', '-z', '--recurse-submodules'];
+    // In a git hook, these may name another repository.
+    const env = { ...process.env, GIT_DIR: undefined, GIT_INDEX_FILE: undefined, GIT_WORK_TREE: undefined };
+    const { status, stdout } = spawnSync('git', args, { cwd: top, env, encoding: 'utf8', maxBuffer: Infinity });
+    const paths = new Set(
+      status === 0
+        ? stdout
+            .split('\0')
+            .filter(Boolean)
+            .map((path) => join(top, path))
+        : [],
+    );
+    for (const path of paths) paths.add(dirname(path));
+    // A repository above, such as one of dotfiles, may know nothing of the project.
+    return status === 0 && (top === project.folder || paths.has(project.folder)) ? paths : null;
   }
 
   /** Whether `files` or `bin` names it. Without `files` npm publishes everything, which says nothing. */

@@ -66,3 +66,6 @@ export function commandsOf({ name = '', bin }: PackageJson): [command: string, p
     .filter(([, path]) => typeof path === 'string')
     .map(([command, path]) => [command.replace(/^.*\//, ''), path]);
 }
+
+export const isOptionalPeer = (json: PackageJson, name: string): boolean =>
+  !!json.peerDependenciesMeta?.[name]?.optional && !json.dependencies?.[name] && !json.optionalDependencies?.[name];

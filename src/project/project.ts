@@ -49,6 +49,11 @@ export class Project {
     return isInstalled(this.entry) ? this.folder : dirname(this.entry);
   }
 
+  /** A command works among its user's files. Any other program is a job, and has a folder of its own. */
+  get isCommand(): boolean {
+    return !!this.nearestJson(this.entry, (json) => json.name || json.bin).bin;
+  }
+
   get json(): PackageJson {
     return this.manifestIn(this.folder) ?? {};
   }

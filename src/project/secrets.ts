@@ -33,6 +33,13 @@ const BEARER = /\bBearer [\w.~+/-]{8}/;
 
 const textOf = (file: string): string => attempt(() => decodeText(readStart(file, SEARCHED_BYTES))) ?? '';
 
+/** `.env.example`, `sample.env`, `secrets.template.json` */
+export const isSample = (path: string): boolean =>
+  /(^|[._-])(example|sample|template|tmpl|tpl|dist|defaults?|schema)([._-]|$)/i.test(basename(path));
+
+export const holdsWellKnownToken = (file: string): boolean =>
+  WELL_KNOWN_TOKEN.test(textOf(file).replace(/x{6,}/gi, ' '));
+
 /** `path` starts from the project's folder. */
 export const hasSecretName = (path: string): boolean =>
   SECRET_NAMES.some((name) => name.test(basename(path))) || SECRET_FOLDER.test(path);

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { cacheCommand } from '../support/cache-command.js';
 import { ROOT, testIf, which } from '../support/machine.js';
 import {
   buildTool,
@@ -115,7 +116,7 @@ test('both formats share one cache, which `cache clean` empties', () => {
   const home = folder();
   for (const format of [1, 2, 1, 2])
     succeeds(run(['sh', join(ROOT, `test/fixtures/format-${format}`)], { home }), `hello from format ${format}\n`);
-  assert.match(polyglot(['cache', 'clean'], { home }).stderr, 'Removed 2 builds');
+  assert.match(cacheCommand('clean', { home }).stderr, 'Removed 2 builds');
 });
 
 const SOURCES = {

@@ -229,7 +229,6 @@ testCases({
     },
   },
   'an ignored flag file': {
-    orWarns: 'PAUSE',
     server: {},
     files: {
       'job.js': `${CJS}console.log(fs.existsSync(path.join(__dirname, 'PAUSE')))`,

@@ -124,35 +124,26 @@ testCases({
   },
 });
 
-test('a write to a sealed file names --exclude, which mends it', () => {
-  const files = {
-    'app.cjs': `${CJS}fs.appendFileSync(path.join(__dirname, 'notes.txt'), 'x');`,
-    'notes.txt': '',
-    'package.json': { bin: 'app.cjs', name: 'a' },
-  };
+test('a write to a file that is part of the executable names --exclude, which mends it', () => {
+  const files = { 'app.cjs': `${CJS}fs.appendFileSync(path.join(__dirname, 'run.sh'), 'x');`, 'run.sh': '' };
   const { status, stderr } = buildTool(files).run();
   assert.is(status, 1);
-  assert.match(stderr, '--exclude notes.txt');
-  const tool = buildTool(files, ['--exclude', 'notes.txt']);
+  assert.match(stderr, '--exclude ./run.sh');
+  const tool = buildTool(files, ['--exclude', './run.sh']);
   succeeds(tool.run());
-  assert.is(read(tool.folder, 'notes.txt'), 'x');
+  assert.is(read(tool.folder, 'run.sh'), 'x');
 });
 
-for (const [what, manifest] of [
-  ['published tool', { bin: 'app.cjs' }],
-  ['script', {}],
-]) {
-  test(`a ${what} that lies in the working folder tells its own files from the end user’s`, () => {
-    const tool = buildTool({
-      'app.cjs': `${CJS}const nameIn = (dir) => JSON.parse(fs.readFileSync(path.join(dir, 'package.json'))).name;
-        console.log(nameIn(__dirname), nameIn(process.cwd()), fs.readdirSync('.')); fs.writeFileSync(path.resolve('package.json'), '{"name":"edited"}');`,
-      'package.json': { name: 'ours', ...manifest },
-    });
-    write(tool.folder, { 'package.json': { name: 'theirs' } });
-    for (const name of ['theirs', 'edited'])
-      succeeds(tool.run([], { cwd: tool.folder }), `ours ${name} [ 'package.json', 'tool' ]\n`);
+test('a command that lies in the working folder tells its own files from the end user’s', () => {
+  const tool = buildTool({
+    'app.cjs': `${CJS}const nameIn = (dir) => JSON.parse(fs.readFileSync(path.join(dir, 'package.json'))).name;
+      console.log(nameIn(__dirname), nameIn(process.cwd()), fs.readdirSync('.')); fs.writeFileSync(path.resolve('package.json'), '{"name":"edited"}');`,
+    'package.json': { name: 'ours', bin: 'app.cjs' },
   });
-}
+  write(tool.folder, { 'package.json': { name: 'theirs' } });
+  for (const name of ['theirs', 'edited'])
+    succeeds(tool.run([], { cwd: tool.folder }), `ours ${name} [ 'package.json', 'tool' ]\n`);
+});
 
 test('what is lent to a child is taken back, and a new release’s default is read even after a kill', () => {
   const source = `${CJS}console.log(\`\${require('child_process').execFileSync('cat', [path.join(__dirname, 'data/a.txt')])}\`); if (process.argv[2]) process.kill(process.pid, 9);`;
@@ -261,7 +252,7 @@ test('--data-dir names the folder that stands for the project’s', () => {
 
 test('git-ignored data gets a warning with both remedies, unless it is published or included', () => {
   const files = { 'app.cjs': `${CJS}${show('gen/a.txt')}`, 'gen/a.txt': 'a', '.gitignore': '\uFEFFgen/\r\n' };
-  assert.match(buildTool(files).warnings[0].message, /^gen is ignored by git.*--exclude gen.*--include gen/);
+  assert.match(buildTool(files).warnings[0].message, /^gen is ignored by git.*--exclude \.\/gen.*--include gen/);
   assert.equal(buildTool({ ...files, 'package.json': { files: ['gen'] } }).warnings, []);
   assert.equal(buildTool(files, ['--include', 'gen']).warnings, []);
   assert.equal(buildTool(files, ['--exclude', 'gen']).embedded, []);
@@ -272,7 +263,7 @@ test('many git-ignored files in one folder get one warning', () => {
   const program = 'require("fs").readdirSync(`${__dirname}/gen`);';
   const { warnings } = buildTool({ 'app.cjs': program, ...samples, '.gitignore': 'gen/*.txt' });
   assert.is(warnings.length, 1);
-  assert.match(warnings[0].message, /--exclude gen\/1.txt.* 4 more in gen\//);
+  assert.match(warnings[0].message, /--exclude \.\/gen\/1.txt.* 4 more in gen\//);
 });
 
 test('packages that are only needed by others fold into one line', () => {
@@ -285,7 +276,7 @@ test('packages that are only needed by others fold into one line', () => {
   });
   assert.match(
     polyglot(['build', 'app.cjs'], { cwd }).stderr,
-    /other@1\.0\.0 .*\n {2}and 2 more needed by other code.*--verbose/,
+    /other@1\.0\.0 .*\n {2}and 2 more .*needed by other code.*--verbose/,
   );
   assert.match(polyglot(['build', 'app.cjs', '--verbose'], { cwd }).stderr, /other@2\.0\.0 .* needed by dep/);
 });

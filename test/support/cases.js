@@ -9,10 +9,12 @@
 //   orWarns    A different result is allowed if a build warning names this.
 //
 // No output may hold the text `dev-SECRET`.
+
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { cacheCommand } from './cache-command.js';
 import { withPackages } from './packages.js';
 import { folder, polyglot, run, succeeds, TSX, write } from './project.js';
 
@@ -31,6 +33,7 @@ function makeProject({ files, uses = [] }) {
   const dependencies = Object.fromEntries(uses.map((name) => [name, '*']));
   const manifest = { name: 'demo', version: '3.1.4', dependencies, ...files['package.json'] };
   const project = write(join(folder(), 'app'), { ...files, 'package.json': manifest });
+  if (files['.gitignore']) succeeds(run(['git', 'init', '-q'], { cwd: project }));
   return uses.length > 0 ? withPackages(project) : project;
 }
 
@@ -38,7 +41,7 @@ function makeProject({ files, uses = [] }) {
 function makeReference(each) {
   const reference = makeProject(each);
   if (each.server && each.files['.gitignore']) {
-    succeeds(run(['sh', '-c', 'git init -q && git clean -fdXq -e "!node_modules"'], { cwd: reference }));
+    succeeds(run(['sh', '-c', 'git clean -fdXq -e "!node_modules"'], { cwd: reference }));
   }
   return write(reference, each.server ?? {});
 }
@@ -88,7 +91,7 @@ function judge(each) {
   const cycle = {
     'after an edit': () => [reference, deployed].map((place) => write(place, edit)),
     'after a new build': () => deploy(each, tool, '\nglobalThis.release = 2;'),
-    'after cache clean': () => succeeds(polyglot(['cache', 'clean'], { home })),
+    'after cache clean': () => succeeds(cacheCommand('clean', { home })),
   };
   const before = dataIn(reference);
   for (const [step, prepare] of Object.entries({

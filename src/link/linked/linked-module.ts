@@ -4,7 +4,7 @@ import { LINKER_NAME } from '../../contract/linker.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { Code, call, literal } from '../calls.js';
-import { answerKindTests, Edits, edgeFor, handOverPaths, keywordOf, wholeOf } from '../edits.js';
+import { answerKindTests, Edits, edgeFor, keywordOf, mendPaths, wholeOf } from '../edits.js';
 import type { LoadRoutes } from './load-routes.js';
 import { importNamespacesDirectly } from './namespace-imports.js';
 import type { Piece } from './piece.js';
@@ -107,6 +107,6 @@ export async function linkModule(
   const { module } = node;
   const edits = new Edits(module.code);
   for (const span of module.uses?.requireMakers ?? []) edits.replace(span, '__ownRequire');
-  if (handsOver) await handOverPaths(module, edits);
+  await mendPaths(plan, module, edits, handsOver);
   return (module.format === 'commonjs' ? linkCommonJs : linkEsModule)(plan, routes, node, edits);
 }

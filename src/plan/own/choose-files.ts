@@ -1,4 +1,5 @@
 // Which of the user's files are embedded. A wrong guess here costs bytes: the guard decides the rest at run time.
+
 import { dirname, join } from 'node:path';
 import { positionOf } from '../../analysis/source-module.js';
 import type { Trait } from '../../analysis/traits.js';
@@ -10,12 +11,18 @@ import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import { addFilesNamedBy, addPublishedFiles, addSubcommands, stringsInSettings } from './escaped-place.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
+import { findPathUses, type UsedPath } from './path-uses.js';
 import { Selection } from './selection.js';
+import { stateRuleFor } from './state.js';
+import { addWorkingPaths } from './working-paths.js';
 
 export interface Choice {
   selection: Selection;
   /** Whether any code, the user's or a package's, may use the project's place. */
   isPlaceUsed: boolean;
+  /** Whether a package finds the entry's neighbours by process.argv[1]. */
+  followsArgv: boolean;
+  usedPaths: UsedPath[];
   /** The strings in the project's settings, which may name packages. */
   settings: string[];
   warnings: Warning[];
@@ -76,13 +83,16 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   const inOwnCode = (...traits: Trait[]): boolean =>
     running.some(({ module }) => traits.some((trait) => module.traits.has(trait)));
 
+  const usedPaths = findPathUses(project, running);
+  rules.stateRule = stateRuleFor(running, usedPaths);
   selection.addFiles([...rules.includedFiles]);
   const escaping = running.filter(knowsPlace).filter(({ module }) => addNamedPaths(context, selection, module));
   const warnings = running.flatMap((node) => addComputedLoads(context, selection, node));
   for (const { module } of running) addStartedScripts(context, selection, module);
   for (const { target } of running.flatMap(({ edges }) => edges)) {
-    if (target.is === 'beside')
-      selection.beside.set(target.file, rules.reasonToLeave(target.file) ?? 'absent at build time');
+    if (target.is !== 'beside') continue;
+    if (isFile(target.file)) selection.addFile(target.file, 'alone');
+    else selection.beside.set(target.file, rules.reasonToLeave(target.file) ?? 'absent at build time');
   }
 
   const loadsAnyName = running.some(
@@ -101,18 +111,14 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   if (escapes || loadsAnyName) {
     for (const { module } of running) {
       const strings = escapes ? module.strings : module.strings.filter((text) => text.startsWith('.'));
-      addFilesNamedBy(context, selection, strings, dirname(module.file));
+      addFilesNamedBy(context, selection, strings, dirname(module.file), new Set(module.uses?.flows.tails));
     }
     addFilesNamedBy(context, selection, settings, project.folder);
   }
   if (escapes) addPublishedFiles(context, graph, selection, project.folder);
-  if (inPackages('argv') && graph.loadsBuiltin('node:child_process')) {
-    addSubcommands(
-      context,
-      selection,
-      running.flatMap(({ module }) => module.strings),
-    );
-  }
+  const strings = running.flatMap(({ module }) => module.strings);
+  const hasSubcommands =
+    inPackages('argv') && graph.loadsBuiltin('node:child_process') && addSubcommands(context, selection, strings);
   // A walk up from the program's place must end at its own package.json.
   if ((escapes || inPackages('climbs')) && project.manifestIn(project.folder))
     selection.addFile(project.fileAt('package.json'), 'among others');
@@ -120,10 +126,16 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   if (inPackages('caller') || context.options.nodeFlags.plain.includes('--enable-source-maps')) {
     selection.addFiles(running.map(({ module }) => `${module.file}.map`).filter(isFile));
   }
+  if (!project.isCommand && running.length > 0) addWorkingPaths(context, graph, selection, usedPaths, settings);
   addReferencedFiles(selection);
   addOwnNativeCode(context, graph, selection);
 
   const isPlaceUsed =
-    escapes || running.some(knowsPlace) || inOwnCode('computes') || inPackages('climbs') || selection.files.size > 0;
-  return { selection, isPlaceUsed, settings, warnings };
+    escapes ||
+    running.some(knowsPlace) ||
+    inOwnCode('computes') ||
+    inPackages('climbs') ||
+    selection.files.size + selection.working.size > 0;
+  const followsArgv = hasSubcommands || (inPackages('argv') && running.some(({ module }) => module.uses?.passesMeta));
+  return { selection, isPlaceUsed, followsArgv, usedPaths, settings, warnings };
 }

@@ -10,7 +10,7 @@ import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
 import { addPattern } from './named-paths.js';
-import type { Selection } from './selection.js';
+import { isClutter, type Selection } from './selection.js';
 
 const LARGEST_SETTINGS_BYTES = 50_000;
 /** The keys of package.json that are npm's, and so no package's settings. */
@@ -41,7 +41,13 @@ export function stringsInSettings(context: Context, graph: ModuleGraph, selectio
 }
 
 /** global.root + '/data/motd.txt', or commandDir('cmds'). Each string is tried from `folder` and those above it. */
-export function addFilesNamedBy(context: Context, selection: Selection, strings: string[], folder: string): void {
+export function addFilesNamedBy(
+  context: Context,
+  selection: Selection,
+  strings: string[],
+  folder: string,
+  tails = new Set<string>(),
+): void {
   const { project } = context;
   const top = project.nearestManifest(join(folder, '_')) ?? project.folder;
   const bases = new Set([
@@ -61,6 +67,16 @@ export function addFilesNamedBy(context: Context, selection: Selection, strings:
       if (isWithin(fixedPart(pattern), join(base, 'node_modules')) && (pattern.includes(HOLE) || isFolder(pattern)))
         continue;
       if (isFolder(pattern) && selection.isTooWide(pattern)) continue;
+      // NODE_ENV === 'test' names no folder, and neither does a list of folders to pass over.
+      if (
+        !name.includes('/') &&
+        !isRelative(text) &&
+        isFolder(pattern) &&
+        isClutter(`${name}/`) &&
+        !context.rules.git.isPublished(pattern) &&
+        !tails.has(text)
+      )
+        continue;
       // 'index' is a word, and './index' a module.
       if (isBareWord && !isFolder(pattern))
         selection.addFiles(
@@ -91,7 +107,7 @@ export function addPublishedFiles(
 }
 
 /** program.command('sync', '…') in `cli.js` starts `cli-sync.js`, which a package finds from process.argv[1]. */
-export function addSubcommands({ project }: Context, selection: Selection, strings: string[]): void {
+export function addSubcommands({ project }: Context, selection: Selection, strings: string[]): boolean {
   const words = new Set(strings.map((text) => basename(`${text.split(' ')[0]}`)));
   const folders = [
     project.entryFolder,
@@ -117,4 +133,5 @@ export function addSubcommands({ project }: Context, selection: Selection, strin
     named.filter((file) => !isBuiltFile(file) && dirname(file) !== '/'),
     'alone',
   );
+  return named.length > 0;
 }

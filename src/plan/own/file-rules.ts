@@ -1,20 +1,37 @@
-// What stays out of the file: what the user excludes, and secrets.
+// What stays out of the file: what the user excludes, secrets, and the author's state.
+
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
+import { shellQuote } from '../../contract/shell-quote.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
 import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
 import { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
-import { hasSecretName, holdsCredential, holdsPrivateKey } from '../../project/secrets.js';
+import {
+  hasSecretName,
+  holdsCredential,
+  holdsPrivateKey,
+  holdsWellKnownToken,
+  isSample,
+} from '../../project/secrets.js';
 
 const LARGEST_SETTINGS_BYTES = 20_000;
-const IMPORTS_OWN_CODE = /(from|require\(|import\(?)\s*["'`]\./;
+const NAMED_AS_SETTINGS = /(conf(ig)?|settings?|secrets?|credentials?|keys|env|local)\.[cm]?[jt]s$/i;
 
 export const isBuiltFile = (file: string): boolean =>
   !!attempt(() => readStart(file, 4096).includes('(polyglot format '));
+
+const isShort = (file: string): boolean => (attempt(() => statSync(file).size) ?? Infinity) <= LARGEST_SETTINGS_BYTES;
+
+/** Spells a file for `--exclude`, so that it cannot match anything else, such as a package's folder of the same name. */
+export function excludeFlagFor(file: string): string {
+  const path = displayPath(file).replace(/[*?[\]{}()!]/g, '\\$&');
+  const anchored = path.startsWith('../') ? path : `./${path}`;
+  return `--exclude ${/[^\w./@-]/.test(anchored) ? shellQuote(anchored) : anchored}`;
+}
 
 export class FileRules {
   readonly git: GitRules;
@@ -23,6 +40,8 @@ export class FileRules {
   readonly namedFiles = new Set<string>();
   readonly includedPackages: string[] = [];
   matchesExclude: (file: string) => boolean = () => false;
+  /** Known once the code has been read. */
+  stateRule: (file: string, path: string) => string | undefined = () => undefined;
   private readonly secrets = new Map<string, boolean>();
 
   constructor(
@@ -55,33 +74,78 @@ export class FileRules {
   /** Why one of the user's files must stay beside the executable, if it must. */
   reasonToLeave(file: string): string | undefined {
     if (this.matchesExclude(file)) return 'excluded';
-    return !this.namedFiles.has(file) && this.isSecret(file) ? 'may be a secret' : undefined;
+    if (this.namedFiles.has(file)) return;
+    return this.isSecret(file) ? 'may be a secret' : this.reasonAsState(file);
+  }
+
+  reasonAsState(path: string): string | undefined {
+    const reason = this.includedFiles.has(path) ? undefined : this.stateRule(path, this.project.pathOf(path));
+    return reason && this.isAuthorsOwn(path) ? reason : undefined;
+  }
+
+  /** `config.js` that git ignores. Each machine has its own, so the server's copy is read if there is one. */
+  isSettingsScript(file: string): boolean {
+    const { git, project } = this;
+    if (!isScript(file) || file === project.entry || !this.isAuthorsOwn(file) || git.isIgnored(project.entry))
+      return false;
+    const isInGeneratedFolder =
+      git.isIgnored(dirname(file)) && /gen(erated)?|build|dist|out|lib/.test(project.pathOf(dirname(file)));
+    const isCompiled = file.endsWith('js') && [`${file}.map`, file.replace(/js$/, 'ts')].some(isFile);
+    return (
+      isShort(file) && !isInGeneratedFolder && !isCompiled && !/generated|do not edit/i.test(`${readStart(file, 300)}`)
+    );
+  }
+
+  /** Whether a clone lacks it, even after the project's build step. */
+  private isAuthorsOwn(path: string): boolean {
+    return this.git.isIgnored(path) && !this.isBuildOutput(path) && !this.git.isPublished(path);
   }
 
   /** Whether a file that is absent here is meant to be: it is excluded, or a config that git ignores. */
   isLeftToServer(file: string): boolean {
-    const isIgnoredConfig = file.endsWith('.json') && this.git.isIgnored(file) && !this.git.isIgnored(dirname(file));
+    const isIgnoredConfig =
+      (file.endsWith('.json') || NAMED_AS_SETTINGS.test(file)) &&
+      this.git.isIgnored(file) &&
+      !this.git.isIgnored(dirname(file));
     return this.matchesExclude(file) || isIgnoredConfig;
   }
 
-  /** `.env`, a private key, or a git-ignored `config.json` with a password. */
+  /** `.env`, a private key, or a `config.json` with a password that git does not track. */
   private isSecretData(file: string): boolean {
-    if (hasSecretName(this.project.pathOf(file)) || holdsPrivateKey(file)) return true;
-    return this.git.isIgnored(file) && !this.isBuildOutput(file) && holdsCredential(file);
+    const { git } = this;
+    if (holdsPrivateKey(file)) return true;
+    const path = this.project.pathOf(file);
+    if (hasSecretName(path) && !isSample(path)) return true;
+    if (isSample(path) && hasSecretName(path)) {
+      const isShared = git.isPublished(file) || git.isTracked(file);
+      return !isShared && (git.isIgnored(file) || holdsWellKnownToken(file));
+    }
+    if (git.isIgnored(file)) return !this.isBuildOutput(file) && holdsCredential(file);
+    return this.isUncommittedWithCredential(file);
   }
 
-  /** module.exports = { password: '…' }. Only a short file that stands alone can be put back by an operator. */
+  /** module.exports = { password: '…' }. Only a short file can be put back by an operator. */
   private isSecretScript(file: string): boolean {
-    const { git, project } = this;
-    const isShort = (attempt(() => statSync(file).size) ?? Infinity) <= LARGEST_SETTINGS_BYTES;
-    if (!isShort || this.isBuildOutput(file)) return false;
-    const isKeptFromGit = git.isIgnored(file) && !git.isIgnored(project.entry);
-    const isGenerated =
-      git.isIgnored(dirname(file)) && /gen(erated)?|build|dist|out|lib/.test(project.pathOf(dirname(file)));
-    const isTelling =
+    const path = this.project.pathOf(file);
+    if (this.isSettingsScript(file)) return hasSecretName(path) || holdsPrivateKey(file) || holdsCredential(file);
+    if (!isShort(file) || this.isBuildOutput(file)) return false;
+    const isIgnoredWithToken =
+      this.git.isIgnored(file) && holdsWellKnownToken(file) && !this.git.isIgnored(this.project.entry);
+    // Any other source that is not committed yet is more likely new code.
+    return (
       holdsPrivateKey(file) ||
-      (isKeptFromGit && !isGenerated && (hasSecretName(project.pathOf(file)) || holdsCredential(file)));
-    return isTelling && !IMPORTS_OWN_CODE.test(readStart(file, LARGEST_SETTINGS_BYTES).toString());
+      isIgnoredWithToken ||
+      (NAMED_AS_SETTINGS.test(path) && !this.git.isIgnored(file) && this.isUncommittedWithCredential(file))
+    );
+  }
+
+  /** Made by hand from a sample, and missing from .gitignore. */
+  private isUncommittedWithCredential(file: string): boolean {
+    const { git } = this;
+    const isManifest = /(^|\/)(package(-lock)?|[jt]sconfig)\.json$|\.(md|html?|css|sql|sh)$/.test(file);
+    return (
+      !isManifest && !isSample(file) && holdsCredential(file) && !git.isPublished(file) && git.isTracked(file) === false
+    );
   }
 }
 
@@ -94,14 +158,20 @@ export async function readFileRules(
   const { default: picomatch } = await import('picomatch');
   const plain = (glob: string): string => (glob.startsWith('/') ? displayPath(glob) : glob.replace(/^\.\/|\/$/g, ''));
 
-  // As in .gitignore, a glob with no slash matches at any depth, and a folder stands for all that it holds.
-  const excluded = exclude.map(plain).map((glob) => (glob.includes('/') ? glob : `**/${glob}`));
-  const isExcluded = picomatch(
-    excluded.flatMap((glob) => [glob, `${glob}/**`]),
-    { dot: true },
-  );
+  // A folder stands for all that it holds.
+  const matcherOf = (globs: string[]) =>
+    picomatch(
+      globs.flatMap((glob) => [glob, `${glob}/**`]),
+      { dot: true },
+    );
+  const isAnchored = (glob: string): boolean => glob.startsWith('./');
+  const matchesAnchored = matcherOf(exclude.filter(isAnchored).map(plain));
+  // As in .gitignore, a glob with no slash matches at any depth.
+  const others = exclude.filter((glob) => !isAnchored(glob)).map(plain);
+  const matchesOther = matcherOf(others.map((glob) => (glob.includes('/') ? glob : `**/${glob}`)));
   rules.matchesExclude = (file) =>
-    [displayPath(file), project.pathOf(file), file.slice(1)].some((path) => isExcluded(path));
+    matchesAnchored(displayPath(file)) ||
+    [displayPath(file), project.pathOf(file), file.slice(1)].some((path) => matchesOther(path));
 
   for (const pattern of include) {
     const { base, glob } = existsSync(pattern) ? { base: pattern, glob: '' } : picomatch.scan(pattern);

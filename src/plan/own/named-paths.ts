@@ -1,11 +1,14 @@
 // The files that the user's code names by a path from its own place.
+
 import { basename, dirname, extname, join } from 'node:path';
-import type { ComputedLoad } from '../../analysis/own-loads.js';
+import type { ComputedLoad } from '../../analysis/own/own-loads.js';
 import type { SourceModule } from '../../analysis/source-module.js';
 import { filesIn, isFile, isFolder, isScript, isWithin, listFiles } from '../../project/files.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
 import { filesReferencedBy } from '../../project/referenced-files.js';
 import type { Context } from '../context.js';
+import { isBuiltFile } from './file-rules.js';
+import { isForInterpreter } from './kinds.js';
 import type { Selection } from './selection.js';
 
 const TEST_FILE = /\.(test|spec)\.\w+$|\/__tests__\//;
@@ -26,7 +29,7 @@ function completionsOf({ resolver }: Context, path: string): string[] {
 }
 
 /** join(__dirname, 'data', name + '.txt') embeds every file that could match. */
-export function addPattern(context: Context, selection: Selection, pattern: string): boolean {
+export function addPattern(context: Context, selection: Selection, pattern: string, strings: string[] = []): boolean {
   const folder = fixedPart(pattern);
   if (folder === pattern) {
     if (selection.addPath(pattern)) return true;
@@ -35,19 +38,32 @@ export function addPattern(context: Context, selection: Selection, pattern: stri
     return completions.length > 0;
   }
   if (!isFolder(folder)) return false;
+  // join(__dirname, 'node_modules', name) means one of the code's own strings, and not every package.
+  if (/\/node_modules(\/@[^/]+)?$/.test(folder)) {
+    const named = strings.filter((text) => /^[\w@]/.test(text)).map((text) => pattern.replace(HOLE, () => text));
+    for (const path of named.filter((each) => !each.includes(HOLE) && !selection.isTooWide(each)))
+      selection.addPath(path);
+    return true;
+  }
   selection.addFolder(folder);
   if (pattern === `${folder}/${HOLE}` && !selection.isTooWide(folder)) return selection.addPath(folder);
   // In the project's own folder, only as deep as the pattern says.
   const depth = selection.isTooWide(folder) ? pattern.split('/').length : Infinity;
   const matches = filesMatching(pattern, depth > folder.split('/').length + 1);
-  selection.addFiles(matches.filter((file) => file.split('/').length <= depth));
+  const files = matches.filter((file) => file.split('/').length <= depth);
+  if (selection.isTooWide(folder)) selection.addFound(files, folder);
+  else selection.addFiles(files);
   return true;
 }
 
 /** readdirSync(__dirname) in `lib/`: the data around the code. The project's own folder holds too much else. */
 function addDataAround({ project }: Context, selection: Selection, folder: string): void {
   const isProject = isWithin(project.folder, folder) || !!project.manifestIn(folder);
-  if (!isProject) selection.addFiles(listFiles(folder).filter((file) => !isScript(file) && !file.endsWith('.d.ts')));
+  if (!isProject)
+    selection.addFound(
+      listFiles(folder).filter((file) => !isScript(file) && !file.endsWith('.d.ts')),
+      folder,
+    );
 }
 
 /** Embeds what one module names. Gives true if its place also goes where it cannot be followed. */
@@ -59,10 +75,14 @@ export function addNamedPaths(context: Context, selection: Selection, module: So
       // new Worker(__filename). For the entry, that is the executable.
       if (pattern !== context.project.entry) selection.addFile(pattern, 'alone');
       escapes = true;
-    } else if (isVague(selection, module, pattern)) {
+    } else if (pattern === context.project.entry) {
+      // fork(new URL('./app.js', import.meta.url)) starts the executable. The source is there for code that reads it.
+      selection.addFile(pattern, 'published');
+    } else if (isVague(selection, module, pattern) && !pattern.includes('/node_modules/')) {
+      if (!pattern.includes(HOLE)) selection.handedOn.add(pattern);
       addDataAround(context, selection, fixedPart(pattern));
       escapes = true;
-    } else if (!addPattern(context, selection, pattern)) {
+    } else if (!addPattern(context, selection, pattern, module.strings)) {
       selection.beside.set(fixedPart(pattern), 'absent at build time');
       // The program may create it, in a folder that it takes for granted.
       if (isFolder(dirname(fixedPart(pattern)))) selection.addFolder(dirname(fixedPart(pattern)));
@@ -100,9 +120,15 @@ export function addReferencedFiles(selection: Selection): void {
   const queue = new Set([...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : [])));
   for (const file of queue) {
     if (isScript(file) || !isFile(file)) continue;
-    // Among the project's sources a word may be anything, so there only a file of the same kind counts.
-    const isPart = (named: string): boolean => extname(named) === extname(file) || !selection.isTooWide(dirname(named));
-    for (const part of filesReferencedBy(file).filter((named) => isPart(named) && !isScript(named))) {
+    // A README or a lock file may mention any file, so among the project's sources only one of its own kind counts.
+    const isProgram = isForInterpreter(file);
+    const loadsFiles = isProgram || /\.(html?|css|svg|ya?ml|conf|tex)$|\/(Makefile|Dockerfile)$/.test(file);
+    const isPart = (named: string): boolean =>
+      loadsFiles || extname(named) === extname(file) || !selection.isTooWide(dirname(named));
+    const isLoadedAsItIs = (named: string): boolean => !isScript(named) || isProgram || /\.html?$/.test(file);
+    for (const part of filesReferencedBy(file, isProgram).filter(
+      (named) => isPart(named) && isLoadedAsItIs(named) && !isBuiltFile(named),
+    )) {
       selection.addFile(part, 'among others');
       if (selection.files.has(part)) queue.add(part);
     }

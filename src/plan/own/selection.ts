@@ -9,12 +9,24 @@ export type Naming = 'published' | 'among others' | 'alone';
 
 const NAMINGS: Naming[] = ['published', 'among others', 'alone'];
 
+const CLUTTER =
+  /(^|\/)(__\w+__|tests?|specs?|e2e|cypress|coverage|screenshots?|\.(?!well-known\/)[\w-]+)\/|\.(test|spec)\.\w+$|(^|\/)screen-?shot[^/]*$/i;
+
+/** Tests, screenshots and the dot-folders of editors and agents. They go in only where the code names them. */
+export const isClutter = (path: string): boolean => CLUTTER.test(path);
+
 /** The user's files that are to be embedded, and those that are left beside the executable. */
 export class Selection {
   readonly files = new Map<string, Naming>();
   readonly folders = new Set<string>();
   /** Each with the reason. */
   readonly beside = new Map<string, string>();
+  /** What a job names from its working folder: whether in no other way, and whether it surely needs to start there. */
+  readonly working = new Map<string, { isOnly: boolean; isSure: boolean }>();
+  /** Whether the code goes to a folder of its own by process.chdir. */
+  changesFolder = false;
+  /** The folders around the entry that the code hands on whole. */
+  readonly handedOn = new Set<string>();
   /** Files in node_modules that are named by path, and the links by which some are. */
   readonly installed = new Map<string, Package>();
   readonly links = new Map<string, string>();
@@ -34,11 +46,18 @@ export class Selection {
     if (reason) this.beside.set(file, reason);
     const isBetterNamed = NAMINGS.indexOf(naming) > NAMINGS.indexOf(this.files.get(file) as Naming);
     if (!reason && isBetterNamed && !rules.isEarlierBuild(file)) this.files.set(file, naming);
-    this.addFolder(dirname(file));
+    // A clone has no `cache/2026/`, although the author's state lies there.
+    if (!reason || naming === 'alone' || !rules.reasonAsState(dirname(file))) this.addFolder(dirname(file));
   }
 
   addFiles(files: string[], naming: Naming = 'among others'): void {
     for (const file of files) this.addFile(file, naming);
+  }
+
+  /** Files that a wide search has found under `folder`, and that the code need not have meant. */
+  addFound(files: string[], folder: string): void {
+    const { git } = this.context.rules;
+    this.addFiles(files.filter((file) => !isClutter(file.slice(folder.length)) || git.isPublished(file)));
   }
 
   /** Only the folder itself, so that the program can list it or write into it. */
@@ -52,8 +71,10 @@ export class Selection {
     else if (!isFolder(path)) return false;
     else if (this.context.rules.matchesExclude(path)) this.beside.set(path, 'excluded');
     else
-      for (const each of walk(path))
-        each.isFolder ? this.addFolder(each.path) : this.addFile(each.path, 'among others');
+      for (const each of walk(path)) {
+        if (!each.isFolder) this.addFile(each.path, 'among others');
+        else if (!this.context.rules.reasonAsState(each.path)) this.addFolder(each.path);
+      }
     if (isFolder(path)) this.addFolder(path);
     return true;
   }

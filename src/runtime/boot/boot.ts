@@ -1,10 +1,9 @@
 import { checksum } from '../../contract/checksum.js';
 import { openHead } from '../../contract/head.js';
 import type { Host } from './host.js';
-import type * as loader from './loader.js';
 
 interface Loader {
-  new (): { _compile(body: string, filename: string): typeof loader };
+  new (): { _compile(body: string, filename: string): { start(host: Host<never>): void } };
   createRequire(path: string): NodeJS.Require;
 }
 

@@ -10,25 +10,37 @@ export interface Spawn {
   env: NodeJS.ProcessEnv;
   /** Absent if the program has ended when the call returns. */
   child?: ChildProcess;
+  isDetached?: boolean;
+  /** Set by an editor. It is called before the program's own listeners hear that the child has ended. */
+  onEnd?(): void;
 }
 
-interface Normalised {
+interface Options {
+  cwd?: string | URL;
+  env?: NodeJS.ProcessEnv;
+  shell?: unknown;
+  detached?: boolean;
+}
+
+interface Normalised extends Options {
   file: string;
-  args: string[];
+  args?: string[];
   cwd?: string;
   envPairs?: string[];
 }
 
-interface SyncOptions {
-  cwd?: string | URL;
-  env?: NodeJS.ProcessEnv;
-  shell?: unknown;
+/** As in `sh -c`, `bash -ec` and `cmd /c`. */
+const startsShell = (program: string, args: string[]): boolean =>
+  /(sh|cmd)(\.exe)?$/i.test(program) && args.some((arg) => /^(-\w*c|\/c)$/.test(arg));
+
+/** Node passes on inherited keys too, as those of `Object.create(process.env)`. */
+function flattened(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const flat: NodeJS.ProcessEnv = {};
+  for (const name in env) flat[name] = env[name];
+  return flat;
 }
 
-/** Lets `edit` see every program that `child_process` starts. */
-export function interceptSpawns(load: NodeJS.Require, edit: (spawn: Spawn) => void): void {
-  const module = load('child_process');
-  const { prototype } = module.ChildProcess;
+function interceptAsynchronous(prototype: { spawn(options: Normalised): unknown }, edit: (spawn: Spawn) => void): void {
   const { spawn } = prototype;
   // All the asynchronous functions, and `cluster`, end here.
   prototype.spawn = function (this: ChildProcess, options: Normalised) {
@@ -37,38 +49,63 @@ export function interceptSpawns(load: NodeJS.Require, edit: (spawn: Spawn) => vo
       pair.slice(pair.indexOf('=', 1) + 1),
     ]);
     const [name = options.file, ...args] = options.args ?? [];
-    const isForShell = args[0] === '-c' || args.includes('/c');
     const edited: Spawn = {
       words: [options.file, ...args],
-      isForShell,
+      isForShell: !!options.shell || startsShell(options.file, args),
       cwd: options.cwd,
       env: Object.fromEntries(pairs),
       child: this,
+      isDetached: options.detached,
     };
     edit(edited);
-    const [file, ...rest] = edited.words;
+    const {
+      onEnd,
+      cwd,
+      words: [file = '', ...rest],
+    } = edited;
     const envPairs = Object.entries(edited.env).map((pair) => pair.join('='));
-    return spawn.call(this, {
-      ...options,
-      file,
-      args: [name === options.file ? file : name, ...rest],
-      cwd: edited.cwd,
-      envPairs,
-    });
+    try {
+      return spawn.call(this, {
+        ...options,
+        file,
+        args: [name === options.file ? file : name, ...rest],
+        cwd,
+        envPairs,
+      });
+    } finally {
+      if (onEnd && this.pid) this.once('exit', onEnd);
+      else onEnd?.();
+    }
   };
+}
 
+/** Lets `edit` see every program that `child_process` starts. */
+export function interceptSpawns(load: NodeJS.Require, edit: (spawn: Spawn) => void): void {
+  const module = load('child_process');
+  interceptAsynchronous(module.ChildProcess.prototype, edit);
   for (const name of ['spawnSync', 'execFileSync', 'execSync']) {
     const original = module[name];
     module[name] = (command: unknown, ...rest: unknown[]) => {
       if (typeof command !== 'string') return original(command, ...rest);
       const args = Array.isArray(rest[0]) ? rest[0].map(String) : [];
-      const options: SyncOptions = rest.find((each) => each && typeof each === 'object' && !Array.isArray(each)) ?? {};
-      const cwd = options.cwd instanceof URL ? load('url').fileURLToPath(options.cwd) : options.cwd;
-      const isForShell = name === 'execSync' || !!options.shell || args[0] === '-c';
-      const edited: Spawn = { words: [command, ...args], isForShell, cwd, env: { ...(options.env ?? process.env) } };
+      const options: Options = rest.find((each) => each && typeof each === 'object' && !Array.isArray(each)) ?? {};
+      const edited: Spawn = {
+        words: [command, ...args],
+        isForShell: name === 'execSync' || !!options.shell || startsShell(command, args),
+        cwd: options.cwd instanceof URL ? load('url').fileURLToPath(options.cwd) : options.cwd,
+        env: flattened(options.env || process.env),
+      };
       edit(edited);
-      const [file, ...others] = edited.words;
-      return original(file, ...(name === 'execSync' ? [] : [others]), { ...options, cwd: edited.cwd, env: edited.env });
+      const {
+        cwd,
+        env,
+        words: [file, ...others],
+      } = edited;
+      try {
+        return original(file, ...(name === 'execSync' ? [] : [others]), { ...options, cwd, env });
+      } finally {
+        edited.onEnd?.();
+      }
     };
   }
 }

@@ -6,6 +6,9 @@ import { privateFolder, type Trust, userId } from './private-folder.js';
 /** In a build's folder, the list of the executables that use it. */
 export const USERS = 'users';
 
+/** In a command's own folder, `at-…`: it says that all that other programs wrote there has been moved out. */
+export const SETTLED = 'settled';
+
 export function temporaryFolders(): string[] {
   const { TMPDIR, TEMP, TMP } = process.env;
   if (process.platform === 'win32') return [resolve(TEMP || TMP || '/temp')];

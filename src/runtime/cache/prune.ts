@@ -13,7 +13,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
-import { USERS } from './cache-folders.js';
+import { SETTLED, USERS } from './cache-folders.js';
 import { isOwnerAlive, pidSpace } from './owners.js';
 
 /** Only names of this shape are ever removed, since POLYGLOT_CACHE_DIR may hold other things. */
@@ -31,8 +31,14 @@ export const buildFoldersIn = (root: string): string[] =>
 const isRunning = (folder: string): boolean =>
   readdirSync(folder).some((name) => name.startsWith('running-') && isOwnerAlive(join(folder, name)));
 
+/** A command was killed while a script wrote in its folder. Its next run moves those files beside the executable. */
+function holdsState(folder: string): boolean {
+  const isUnsettled = (name: string): boolean => name.startsWith('at-') && !existsSync(join(folder, name, SETTLED));
+  return readdirSync(folder).some(isUnsettled) && Date.now() - lstatSync(folder).mtimeMs < UNUSED_FOR_MS;
+}
+
 function removeUnlessRunning(folder: string): boolean {
-  if (isRunning(folder)) return false;
+  if (isRunning(folder) || holdsState(folder)) return false;
   // Renamed first, so that a program starting now sees either the whole folder or none.
   const gone = join(dirname(folder), `${basename(folder).slice(0, 32)}.gone-${process.pid}`);
   renameSync(folder, gone);

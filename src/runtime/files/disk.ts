@@ -1,50 +1,28 @@
-import type * as Fs from 'node:fs';
+import { type Dirent, lstatSync, readdirSync, readFileSync, type Stats } from 'node:fs';
+import { attempt } from '../../contract/attempt.js';
 
-declare const require: NodeJS.Require;
-const fs: typeof Fs = require('node:fs');
+/** How the names of the runtime's own files beside the executable begin. No listing shows them. */
+export const OURS = '.polyglot-';
 
-/** Node's own functions, taken before the guard wraps them. None of these calls another that is wrapped. */
-export const {
-  accessSync,
-  chmodSync,
-  closeSync,
-  copyFileSync,
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  readSync,
-  renameSync,
-  rmdirSync,
-  statSync,
-  unlinkSync,
-  utimesSync,
-  writeSync,
-} = fs;
+export const guardState = { isSuspended: false };
 
-export function statsOf(path: string, stat: typeof lstatSync = lstatSync): Fs.Stats | undefined {
+/** Runs our own work on the disk as it really is. Node's readFileSync, say, calls an openSync that the guard wraps. */
+export function unguarded<Result>(work: () => Result): Result {
+  const { isSuspended } = guardState;
+  guardState.isSuspended = true;
   try {
-    return stat(path, { throwIfNoEntry: false });
-  } catch {}
-}
-
-export function readWhole(path: string): string {
-  const bytes = Buffer.alloc(statsOf(path, statSync)?.size ?? 0);
-  if (bytes.length === 0) return '';
-  const file = openSync(path, 'r');
-  try {
-    return bytes.toString('utf8', 0, readSync(file, bytes));
+    return work();
   } finally {
-    closeSync(file);
+    guardState.isSuspended = isSuspended;
   }
 }
 
-export function append(path: string, text: string): void {
-  const file = openSync(path, 'a');
-  try {
-    writeSync(file, text);
-  } finally {
-    closeSync(file);
-  }
-}
+export const statsOf = (file: string, stat: typeof lstatSync = lstatSync): Stats | undefined =>
+  attempt(() => stat(file, { throwIfNoEntry: false }));
+
+export const entriesIn = (folder: string): Dirent[] =>
+  attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+
+/** Gives nothing if there is no such file. */
+export const bytesIn = (file: string): Buffer | undefined =>
+  statsOf(file) && attempt(() => unguarded(() => readFileSync(file)));

@@ -1,8 +1,6 @@
 // What `fs` does with a whole folder, for one that is partly embedded and partly beside the executable.
-import type { Dirent } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { attempt } from '../../contract/attempt.js';
-import { copyFileSync, mkdirSync, readdirSync } from './disk.js';
+import type * as Fs from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Overlay } from './overlay.js';
 
 export interface ListOptions {
@@ -12,41 +10,29 @@ export interface ListOptions {
 }
 
 declare const require: NodeJS.Require;
+/** Its functions are the guarded ones by the time that they are called. */
+const fs: typeof Fs = require('node:fs');
 
-function entriesOf(overlay: Overlay, folder: string): Dirent[] | undefined {
+function entriesOf(overlay: Overlay, folder: string): Fs.Dirent[] | undefined {
   const spot = overlay.spotOf(folder);
-  const entries = spot && overlay.listing(spot);
-  return entries && [...entries.values()].sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
+  return spot && overlay.listing(spot.path);
 }
 
-/** Each entry with its path from `folder`. Gives nothing if the folder has no embedded part. */
-export function walkFolder(overlay: Overlay, folder: string, isRecursive?: boolean): [string, Dirent][] | undefined {
-  const found = entriesOf(overlay, folder)?.map((entry): [string, Dirent] => [entry.name, entry]);
-  for (const [path, entry] of (isRecursive && found) || []) {
+/** What `readdir` gives. Nothing if the folder has no embedded part. */
+export function listFolder(overlay: Overlay, folder: string, options: ListOptions): unknown[] | undefined {
+  const found = entriesOf(overlay, folder)?.map((entry): [string, Fs.Dirent] => [entry.name, entry]);
+  for (const [path, entry] of (options.recursive && found) || []) {
     if (!entry.isDirectory()) continue;
     const inner = join(folder, path);
     const spot = overlay.spotOf(inner);
     const entries =
-      entriesOf(overlay, inner) ?? readdirSync(spot ? overlay.readable(spot) : inner, { withFileTypes: true });
+      entriesOf(overlay, inner) ?? fs.readdirSync(spot ? overlay.readable(spot) : inner, { withFileTypes: true });
     for (const each of entries) found?.push([join(path, each.name), each]);
   }
-  return found;
-}
-
-/** What `readdir` gives. */
-export function listFolder(
-  overlay: Overlay,
-  folder: string,
-  { withFileTypes, recursive, encoding }: ListOptions,
-): unknown[] | undefined {
-  return walkFolder(overlay, folder, recursive)?.map(([path, entry]) => {
-    if (!withFileTypes) return encoding === 'buffer' ? Buffer.from(path) : path;
-    const parent = {
-      value: dirname(path) === '.' ? folder : join(folder, dirname(path)),
-      configurable: true,
-      writable: true,
-      enumerable: true,
-    };
+  return found?.map(([path, entry]) => {
+    if (!options.withFileTypes) return options.encoding === 'buffer' ? Buffer.from(path) : path;
+    const value = dirname(path) === '.' ? folder : join(folder, dirname(path));
+    const parent = { value, configurable: true, writable: true, enumerable: true };
     return Object.defineProperties(entry, { parentPath: parent, ...('path' in entry && { path: parent }) });
   });
 }
@@ -54,39 +40,39 @@ export function listFolder(
 /** What `opendir` gives. */
 export function openFolder(overlay: Overlay, path: string, options: ListOptions): object | undefined {
   const entries = listFolder(overlay, path, { ...options, withFileTypes: true });
-  const readSync = () => entries?.shift() ?? null;
+  if (!entries) return;
+  const readSync = () => entries.shift() ?? null;
   const later = (get: () => unknown) => (callback?: (error: null, value: unknown) => void) =>
     callback ? process.nextTick(callback, null, get()) : Promise.resolve(get());
   async function* iterate() {
     for (let entry = readSync(); entry; entry = readSync()) yield entry;
   }
-  return (
-    entries && {
-      path,
-      readSync,
-      read: later(readSync),
-      closeSync() {},
-      close: later(() => {}),
-      [Symbol.asyncIterator]: iterate,
-    }
-  );
+  return {
+    path,
+    readSync,
+    read: later(readSync),
+    closeSync() {},
+    close: later(() => {}),
+    [Symbol.asyncIterator]: iterate,
+  };
 }
 
-/** Copies the folder, as the program sees it, to a temporary one. Node's `cp` reads a folder in native code. */
-export function snapshot(overlay: Overlay, folder: string): string | undefined {
-  const entries = walkFolder(overlay, folder, true);
-  if (!entries) return;
-  const { mkdtempSync, rmSync, cpSync } = require('node:fs');
-  const top = mkdtempSync(join(require('node:os').tmpdir(), 'polyglot-copy-'));
-  process.on('exit', () => attempt(() => rmSync(top, { recursive: true })));
-  // The copy takes the mode of this, and `top` is private.
-  const copy = join(top, 'folder');
-  mkdirSync(copy);
-  for (const [path, entry] of entries) {
-    const spot = overlay.spotOf(resolve(folder, path));
-    const source = spot ? overlay.readable({ path: spot.path, via: 'alias' }) : resolve(folder, path);
-    if (entry.isDirectory()) mkdirSync(join(copy, path));
-    else (entry.isFile() ? copyFileSync : cpSync)(source, join(copy, path));
+/** Node's `cp` reads a folder in native code, so this does one level and gives it each entry. It yields what may be a promise. */
+function* copySteps(from: string, to: string, options: Fs.CopyOptions, isSync: boolean): Generator<unknown, void> {
+  if (options.filter && !(yield options.filter(from, to))) return;
+  const isNew = !fs.existsSync(to);
+  fs.mkdirSync(to, { recursive: true });
+  const copy = isSync ? fs.cpSync : fs.promises.cp;
+  for (const name of fs.readdirSync(from)) yield copy(join(from, name), join(to, name), options as Fs.CopySyncOptions);
+  if (isNew) fs.chmodSync(to, fs.statSync(from).mode);
+}
+
+export function copyFolder(from: string, to: string, options: Fs.CopyOptions, isSync: boolean): unknown {
+  const steps = copySteps(from, to, options, isSync);
+  let step = { done: false, value: undefined } as IteratorResult<unknown>;
+  async function finishLater(): Promise<void> {
+    while (!step.done) step = steps.next(await step.value);
   }
-  return copy;
+  if (!isSync) return finishLater();
+  while (!step.done) step = steps.next(step.value);
 }

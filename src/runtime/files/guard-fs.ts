@@ -3,31 +3,20 @@ import type * as Fs from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { attempt } from '../../contract/attempt.js';
-import { type ListOptions, listFolder, openFolder, snapshot, walkFolder } from './folder-views.js';
-import type { Lending } from './lending.js';
+import { isUnder } from '../modules/roots.js';
+import { statsOf } from './disk.js';
+import { copyFolder, type ListOptions, listFolder, openFolder } from './folder-views.js';
 import type { Overlay } from './overlay.js';
 import type { Spot } from './project-paths.js';
-
-type Call = (...args: unknown[]) => unknown;
-/** Changes the arguments of a call, or gives its result. */
-type Rule = (args: unknown[]) => { result: unknown } | undefined;
+import { type Call, type Rule, wrapCall } from './wrap-call.js';
+import type { Writes } from './writes.js';
 
 declare const require: NodeJS.Require;
 const fs: typeof Fs = require('node:fs');
 
 const READS = ['access', 'exists', 'lstat', 'openAsBlob', 'readlink', 'stat', 'statfs'];
-const WRITES = [
-  'appendFile',
-  'chmod',
-  'chown',
-  'lchmod',
-  'lchown',
-  'lutimes',
-  'mkdtemp',
-  'truncate',
-  'utimes',
-  'writeFile',
-];
+const WRITES = ['appendFile', 'lutimes', 'mkdtemp', 'truncate', 'utimes', 'writeFile'];
+const PERMISSIONS = ['chmod', 'chown', 'lchmod', 'lchown'];
 const REMOVALS = ['rm', 'rmdir', 'unlink'];
 
 export function asPath(value: unknown): string | undefined {
@@ -43,85 +32,88 @@ function isForWriting(flags: unknown): boolean {
     : typeof flags === 'string' && /[wa+]/.test(flags);
 }
 
-function createRules(
-  overlay: Overlay,
-  lending: Lending,
-  executableFor: (path: string) => string | undefined,
-): Record<string, Rule> {
+function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
+  const { paths } = overlay;
+  const { roots, layout } = paths;
+  const isExecutable = (given: string, { path }: Spot): boolean =>
+    resolve(given) === roots.entryFile && !(path === roots.start.entry && paths.kindOf(path));
   const mapper =
     (isWrite: boolean, map: (spot: Spot) => string) =>
-    (args: unknown[], at = 0): undefined => {
+    (args: unknown[], _?: unknown, at = 0): undefined => {
       const given = asPath(args[at]);
       const spot = given && overlay.spotOf(given, isWrite);
-      const mapped = spot && (executableFor(given) ?? map(spot));
+      const mapped = spot && (isExecutable(given, spot) ? roots.executable : map(spot));
       if (mapped && mapped !== resolve(given)) args[at] = given.endsWith(sep) ? mapped + sep : mapped;
     };
   const read = mapper(false, (spot) => overlay.readable(spot));
-  const write = mapper(true, (spot) => overlay.writable(spot));
-  const remove = mapper(true, (spot) => overlay.removable(spot));
-  const beside = mapper(false, (spot) => overlay.paths.besideOf(spot.path));
-  const real = mapper(false, (spot) => lending.handOver(spot, false));
-  const optionsIn = (value: unknown): ListOptions =>
-    typeof value === 'string' ? { encoding: value as BufferEncoding } : Object(value);
+  const write = mapper(true, ({ path }) => writes.writable(path));
+  const remove = mapper(true, ({ path }) => writes.removable(path));
+  const beside = mapper(false, ({ path }) => paths.besideOf(path));
+  // chmod(script, 0o755) changes the embedded copy. One made beside the executable would outlive this release.
+  const permit = mapper(true, (spot) => overlay.readable(spot));
+  // What a link leads to can be written without the guard's knowledge.
+  const linkable = mapper(false, (spot) =>
+    paths.kindOf(spot.path) === 'default' ? writes.writable(spot.path) : overlay.readable(spot),
+  );
+  const isEmbeddedFolder = (given: string): boolean => paths.isFolder(`${overlay.spotOf(given)?.path}`);
   const whole =
     (view: (overlay: Overlay, folder: string, options: ListOptions) => unknown): Rule =>
     (args) => {
       const folder = asPath(args[0]);
-      const result = folder && view(overlay, folder, optionsIn(args[1]));
-      return result ? { result } : read(args);
+      const options = typeof args[1] === 'string' ? { encoding: args[1] } : Object(args[1]);
+      const result = folder && view(overlay, folder, options);
+      return result ? () => result : read(args);
     };
 
   return {
     ...Object.fromEntries([
       ...READS.map((name) => [name, read]),
       ...WRITES.map((name) => [name, write]),
+      ...PERMISSIONS.map((name) => [name, permit]),
       ...REMOVALS.map((name) => [name, remove]),
     ]),
     open: (args) => (isForWriting(args[1]) ? write : read)(args),
     readFile: (args) => (isForWriting((args[1] as { flag?: unknown } | undefined)?.flag) ? write : read)(args),
-    mkdir: mapper(true, (spot) => overlay.creatable(spot)),
+    mkdir: mapper(true, ({ path }) => writes.creatable(path)),
     readdir: whole(listFolder),
     opendir: whole(openFolder),
-    copyFile: (args) => read(args) ?? write(args, 1),
-    link: (args) => write(args) ?? write(args, 1),
-    symlink: (args) =>
-      (isAbsolute(`${asPath(args[0])}`)
-        ? mapper(false, (spot) =>
-            overlay.paths.kindOf(spot.path) === 'default' ? overlay.writable(spot) : overlay.readable(spot),
-          )(args)
-        : undefined) ?? write(args, 1),
-    rename(args) {
-      const isFolder = overlay.paths.isFolder(`${overlay.spotOf(`${asPath(args[1])}`)?.path}`);
-      // A folder can be replaced only if it is empty, which its embedded files must have a say in.
-      return (isFolder ? remove : write)(args, 1) ?? remove(args);
-    },
-    watch: real,
+    copyFile: (args, form) => read(args) ?? write(args, form, 1),
+    link: (args, form) => linkable(args) ?? write(args, form, 1),
+    symlink: (args, form) => (isAbsolute(`${asPath(args[0])}`) ? linkable(args) : undefined) ?? write(args, form, 1),
+    // A folder can be replaced only if it is empty, which its embedded files must have a say in.
+    rename: (args, form) => (isEmbeddedFolder(`${asPath(args[1])}`) ? remove : write)(args, form, 1) ?? remove(args),
+    watch: mapper(false, (spot) => (paths.isFolder(spot.path) ? writes.creatable(spot.path) : overlay.readable(spot))),
     watchFile: beside,
     unwatchFile: beside,
     realpath(args) {
       const given = asPath(args[0]);
+      if (layout.followsArgv && given === paths.startedAs) return () => roots.entryFile;
       read(args);
-      // The tree is no place for the program to learn of, or the path to change its name by.
-      const isMoved = given && asPath(args[0]) !== given && fs.existsSync(given);
-      return isMoved ? { result: resolve(given) } : undefined;
+      // A path keeps the name that the program knows it by.
+      const mapped = `${asPath(args[0])}`;
+      return given && mapped !== given && fs.existsSync(mapped) ? () => resolve(given) : undefined;
     },
-    cp(args) {
-      const [from, to] = [asPath(args[0]), asPath(args[1])];
-      const copy = from && snapshot(overlay, from);
-      // Embedded files under the target are copied there first, so that Node finds them in its way.
-      const isFolder = copy || (from && attempt(() => fs.statSync(from).isDirectory()));
-      for (const [path] of (to && isFolder && walkFolder(overlay, to, true)) || [])
-        if (fs.existsSync(resolve(`${from}`, path))) write([resolve(`${to}`, path)]);
-      if (copy) args[0] = copy;
-      else read(args);
-      write(args, 1);
-      const { filter } = Object(args[2]) as { filter?: Call };
-      const [source, target] = [`${args[0]}`, `${args[1]}`];
-      const asGiven = (path: string, used: string, given = used): string =>
-        path.startsWith(used) ? given.replace(/\/$/, '') + path.slice(used.replace(/\/$/, '').length) : path;
+    cp(args, form) {
+      const [from = '', to = ''] = [asPath(args[0]), asPath(args[1])];
+      const options: Fs.CopyOptions = typeof args[2] === 'object' ? { ...args[2] } : {};
+      read(args);
+      const source = `${asPath(args[0])}`;
+      const isMixed = options.recursive && (isEmbeddedFolder(from) || isEmbeddedFolder(to));
+      const isValid = !!to && !isUnder(resolve(to), resolve(from));
+      if (isMixed && isValid && statsOf(source)?.isDirectory())
+        return () => copyFolder(from, to, options, form === 'sync');
+      write(args, form, 1);
+      const { filter } = options;
+      const target = `${asPath(args[1])}`;
+      const asGiven = (path: string, used: string, given: string): string =>
+        path === used
+          ? given
+          : used === given
+            ? path
+            : given.replace(/\/$/, '') + path.slice(used.replace(/\/$/, '').length);
       if (filter)
         args[2] = {
-          ...(args[2] as object),
+          ...options,
           filter: (one: string, other: string) => filter(asGiven(one, source, from), asGiven(other, target, to)),
         };
       return undefined;
@@ -129,49 +121,22 @@ function createRules(
   };
 }
 
-function guarded(original: Call, rule: Rule, form: 'sync' | 'callback' | 'promise'): Call {
-  function call(this: unknown, ...args: unknown[]): unknown {
-    const callback = form === 'callback' && typeof args.at(-1) === 'function' && (args.at(-1) as Call);
-    let answer: ReturnType<Rule>;
-    try {
-      answer = rule(args);
-    } catch (error) {
-      if (callback) return process.nextTick(callback, error);
-      if (form === 'promise') return Promise.reject(error);
-      throw error;
-    }
-    if (!answer) return original.apply(this, args);
-    if (callback) return process.nextTick(callback, null, answer.result);
-    return form === 'promise' ? Promise.resolve(answer.result) : answer.result;
-  }
-  const { prototype: _, ...properties } = Object.getOwnPropertyDescriptors(original) as Record<
-    string | symbol,
-    PropertyDescriptor
-  >;
-  // realpath.native, and what util.promisify(exists) gives.
-  for (const [key, keyForm] of [
-    ['native', form],
-    [Symbol.for('nodejs.util.promisify.custom'), 'promise'],
-  ] as const) {
-    // The second has itself as its own promised form.
-    if (properties[key]?.value && properties[key].value !== original)
-      properties[key] = { ...properties[key], value: guarded(properties[key].value, rule, keyForm) };
-  }
-  return Object.defineProperties(call, properties);
-}
-
-export function guardFs(overlay: Overlay, lending: Lending, executableFor: (path: string) => string | undefined): void {
-  const [plain, promises] = [fs, fs.promises] as unknown as [Record<string, Call>, Record<string, Call>];
-  for (const [name, rule] of Object.entries(createRules(overlay, lending, executableFor))) {
+export function guardFs(overlay: Overlay, writes: Writes): void {
+  const rules = createRules(overlay, writes);
+  const wrap = (holder: object, name: string, rule: Rule, form: Parameters<Rule>[1]): void => {
+    const original: Call | undefined = Reflect.get(holder, name);
+    if (original) Reflect.set(holder, name, wrapCall(original, rule, form, writes.sequels));
+  };
+  for (const [name, rule] of Object.entries(rules)) {
     const isWatch = name.includes('atch');
-    const forms = [
-      [plain, name, isWatch ? 'sync' : 'callback'],
-      [plain, `${name}Sync`, 'sync'],
-      [promises, name, isWatch ? 'sync' : 'promise'],
-    ] as const;
-    for (const [holder, key, form] of forms) {
-      const original = holder[key];
-      if (original) holder[key] = guarded(original, rule, form);
-    }
+    wrap(fs, name, rule, isWatch ? 'sync' : 'callback');
+    wrap(fs, `${name}Sync`, rule, 'sync');
+    wrap(fs.promises, name, rule, isWatch ? 'sync' : 'promise');
   }
+  // Node reads this one in native code.
+  const loadEnvFile: Rule = (args, form) => {
+    args[0] ??= '.env';
+    return rules.stat?.(args, form);
+  };
+  wrap(process, 'loadEnvFile', loadEnvFile, 'sync');
 }

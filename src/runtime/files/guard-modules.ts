@@ -1,53 +1,48 @@
 // Leads loads of the user's modules into the tree, and loads of what was left out to the executable's folder.
+import { existsSync } from 'node:fs';
 import { isBuiltin, Module } from 'node:module';
 import { dirname, isAbsolute, posix, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { attempt } from '../../contract/attempt.js';
 import { isUnder, pathFrom } from '../modules/roots.js';
-import { existsSync } from './disk.js';
 import type { Overlay } from './overlay.js';
 import { parentOf } from './project-paths.js';
 
 type Options = { paths?: string[] } | undefined;
 type Parent = { filename?: string | null; paths?: string[] } | undefined;
-type Resolve = (request: string, parent: Parent, isMain: boolean, options: Options) => string;
+type Resolve = (request: string, parent: Parent, options: Options) => string;
 
 const ENDINGS = ['', '.js', '.json', '.ts', '.tsx', '.jsx', '/index.js', '/index.ts', '/index.tsx'];
 const isRelative = (request: string): boolean => /^\.\.?([\\/]|$)/.test(request);
 
 export class ModuleMap {
-  private readonly originals: Map<string, string>;
+  /** Files that stand for a path by another name: twins, and an operator's modules that a load was led to. */
+  private readonly standIns: Map<string, string>;
 
-  constructor(
-    private readonly overlay: Overlay,
-    private readonly entryFile: string,
-  ) {
-    this.originals = new Map(Object.entries(overlay.paths.layout.twins).map(([path, twin]) => [twin, path]));
+  constructor(private readonly overlay: Overlay) {
+    const { layout, roots } = overlay.paths;
+    this.standIns = new Map(Object.entries(layout.twins).map(([path, twin]) => [roots.inTree(twin), path]));
+    for (const file of [roots.entryFile, roots.executable]) this.standIns.set(file, roots.start.entry);
   }
 
   /** The project's path for a module's file, by any of its names. */
   pathOf(file: string): string | undefined {
     const { paths } = this.overlay;
-    if (file === this.entryFile || file === paths.roots.executable) return paths.roots.start.entry;
-    if (
-      isUnder(file, paths.roots.tree) &&
-      file.includes('node_modules', paths.roots.tree.length) &&
-      !isUnder(file, paths.alias)
-    )
-      return pathFrom(paths.roots.project, file);
-    const spot = paths.spotOf(file);
-    // There, a real file is the end user's.
-    if (!spot || (spot.via === 'beside' && paths.isAliased && (existsSync(file) || !paths.kindOf(spot.path)))) return;
-    return this.originals.get(spot.path) ?? spot.path;
+    const path = this.standIns.get(file) ?? paths.spotOf(file)?.path;
+    return path ?? (isUnder(file, paths.roots.tree) ? pathFrom(paths.roots.project, file) : undefined);
+  }
+
+  /** Has a module beside the executable find the program's modules and packages, as the one at `path` would. */
+  adoptFile(file: string, path: string): string {
+    if (!this.standIns.has(file) && !isUnder(file, this.overlay.paths.roots.tree)) this.standIns.set(file, path);
+    return file;
   }
 
   /** The file that Node is to load for an embedded one. */
   fileFor(path: string): string {
-    const { paths } = this.overlay;
-    const isOverridable =
-      paths.kindOf(path) === 'default' && (this.overlay.isOverridden(path) || !this.overlay.isInSight(path));
-    if (isOverridable) return paths.besideOf(path);
-    return paths.roots.inTree(Object.hasOwn(paths.layout.twins, path) ? `${paths.layout.twins[path]}` : path);
+    const { layout, roots } = this.overlay.paths;
+    if (!this.overlay.isServed(path)) return this.adoptFile(this.overlay.readable({ path }), path);
+    return roots.inTree(Object.hasOwn(layout.twins, path) ? `${layout.twins[path]}` : path);
   }
 
   /** The embedded module that a path stands for, which may lack its ending or say `.js` for TypeScript. */
@@ -60,17 +55,23 @@ export class ModuleMap {
     return candidates.find((each) => this.overlay.paths.kindOf(each));
   }
 
-  /** The file to run for an absolute path, if that names one of the user's embedded scripts. */
+  /** The file to run for an absolute path, if that names the entry or one of the user's embedded scripts. */
   scriptFor(file: string): string | undefined {
+    const { roots } = this.overlay.paths;
     const path = this.pathOf(resolve(file));
+    const isEntry = path === roots.start.entry || path === roots.start.entry.replace(/ts$/, 'js');
+    if (isEntry && !path.includes('node_modules/')) return roots.executable;
     const module = path && this.moduleAt(path, ['', '.js', '.ts']);
     return module && /\.[cm]?[jt]sx?$/.test(module) ? this.fileFor(module) : undefined;
   }
 
-  /** The URL for a name that Node could not resolve from the module at `path`. */
+  /** The file for a name that Node could not resolve from the module at `path`. */
   redirect(path: string, specifier: string): string | undefined {
-    const file = this.redirected(path, specifier);
-    return file && pathToFileURL(file).href;
+    const { paths } = this.overlay;
+    const table = paths.layout.redirects[path];
+    const known = table && Object.hasOwn(table, specifier) ? table[specifier] : undefined;
+    const target = known ?? (path.includes('node_modules/') ? undefined : this.aliased(specifier));
+    return target && (paths.kindOf(target) ? this.fileFor(target) : paths.roots.inTree(target));
   }
 
   /** What to import for a path or URL of the project's. Nothing for any other name. */
@@ -87,84 +88,95 @@ export class ModuleMap {
   }
 
   hookRequire(): void {
-    const loader = Module as unknown as { _resolveFilename: Resolve };
+    const loader = Module as unknown as { _resolveFilename(...args: [string, Parent, boolean, Options]): string };
     const native = loader._resolveFilename;
     loader._resolveFilename = (request, parent, isMain, options) =>
       this.resolve(request, parent, options, (name, from, more) => native.call(Module, name, from, isMain, more));
   }
 
-  private redirected(path: string, specifier: string): string | undefined {
-    const { layout, roots } = this.overlay.paths;
-    const table = layout.redirects[path];
-    if (!table || !Object.hasOwn(table, specifier)) return;
-    return this.overlay.paths.kindOf(`${table[specifier]}`)
-      ? this.fileFor(`${table[specifier]}`)
-      : roots.inTree(`${table[specifier]}`);
+  /** `@/commands/up`, by tsconfig's `paths`. */
+  private aliased(specifier: string): string | undefined {
+    const candidates = this.overlay.paths.layout.aliases.flatMap(([name, targets]) => {
+      const [before = '', after = ''] = name.split('*');
+      const fits = specifier.startsWith(before) && specifier.endsWith(after) && !/^[./]|^\w+:/.test(specifier);
+      const middle = specifier.slice(before.length, specifier.length - after.length);
+      return fits ? targets.map((target) => target.replace('*', () => middle)) : [];
+    });
+    return candidates.map((path) => this.moduleAt(path)).find(Boolean);
   }
 
-  private resolve(
-    request: string,
-    parent: Parent,
-    options: Options,
-    native: (name: string, from: Parent, options: Options) => string,
-  ): string {
+  private resolve(request: string, parent: Parent, options: Options, native: Resolve): string {
     const { paths } = this.overlay;
     const { roots } = paths;
     const asGiven = (): string => native(request, parent, options);
-    const parentFile = parent?.filename ?? '';
     if (typeof request !== 'string' || isBuiltin(request)) return asGiven();
+    const parentFile = parent?.filename ?? '';
     const from = parentFile ? this.pathOf(parentFile) : undefined;
-    const redirected = from && !options?.paths && this.redirected(from, request);
-    if (redirected) return redirected;
-    const isFromPackage = !!from?.includes('node_modules/') && isUnder(parentFile, roots.tree);
-    if (isFromPackage && !isAbsolute(request) && !options?.paths) return asGiven();
+    const isFromParent = !isAbsolute(request) && !options?.paths;
+    if (isFromParent) {
+      if (from === undefined) return asGiven();
+      const redirected = this.redirect(from, request);
+      if (redirected) return redirected;
+      const isInCache = isUnder(parentFile, dirname(roots.tree)) && roots.hasTree;
+      if (isInCache && from.includes('node_modules/')) return asGiven();
+      // A plugin that an operator put beside the executable looks there first.
+      const isOperators = !isInCache && !paths.kindOf(from) && from !== roots.start.entry && existsSync(parentFile);
+      const beside = isOperators ? attempt(asGiven) : undefined;
+      if (beside && !paths.kindOf(`${this.pathOf(beside)}`)) return beside;
+    }
 
-    const inTree = (file: string): string[] => {
-      const path = this.pathOf(resolve(file));
+    const fromParent = isFromParent && isRelative(request) ? posix.join(parentOf(`${from}`), request) : undefined;
+    const path = isAbsolute(request) ? this.pathOf(resolve(request)) : fromParent?.replace(/^\.$/, '');
+    const module = path !== undefined && this.moduleAt(path);
+    if (module) return this.fileFor(module);
+    // require.resolve(process.argv[1]) is how some packages ask whether a module is the entry.
+    if (
+      isAbsolute(request) &&
+      (path === roots.start.entry || request === paths.startedAs) &&
+      roots.start.kind !== 'real'
+    )
+      return roots.entryFile;
+    if (isAbsolute(request) && path === undefined) return asGiven();
+    try {
+      return this.resolveInTree(isAbsolute(request) ? roots.inTree(`${path}`) : request, parent, from, options, native);
+    } catch (error) {
+      // Settings that were written in TypeScript are put on the server as JavaScript.
+      const beside =
+        path !== undefined && attempt(() => native(paths.besideOf(path.replace(/\.ts$/, '')), parent, undefined));
+      if (beside) this.adoptFile(beside, roots.pathBeside(beside));
+      if (beside || isAbsolute(request)) return beside || asGiven();
+      throw error;
+    }
+  }
+
+  /** Has Node resolve the name as if the parent, whose path is `from`, lay in the tree. */
+  private resolveInTree(
+    request: string,
+    parent: Parent,
+    from: string | undefined,
+    options: Options,
+    native: Resolve,
+  ): string {
+    const { paths } = this.overlay;
+    const { roots } = paths;
+    const inTree = (folder: string): string[] => {
+      const path = this.pathOf(resolve(folder));
       return path === undefined ? [] : [roots.inTree(path)];
     };
-    const isOurs =
-      from !== undefined &&
-      (isUnder(parentFile, roots.tree) ||
-        !!paths.kindOf(from) ||
-        from === roots.start.entry ||
-        !existsSync(parentFile));
-    // A plugin that an operator put beside the executable looks there first.
-    const beside = !isOurs && !isAbsolute(request) && !options?.paths ? attempt(asGiven) : undefined;
-    if (beside && !paths.kindOf(`${this.pathOf(beside)}`)) return beside;
-
-    const isPath = isAbsolute(request) || (isRelative(request) && !options?.paths);
-    const path = isAbsolute(request)
-      ? this.pathOf(resolve(request))
-      : isPath && from !== undefined
-        ? posix.join(parentOf(from), request).replace(/^\.$/, '')
-        : undefined;
-    if (isPath ? path === undefined : from === undefined && !options?.paths) return asGiven();
+    const nodeModulePaths = (Module as unknown as { _nodeModulePaths(folder: string): string[] })._nodeModulePaths;
+    const folder = dirname(roots.inTree(from ?? ''));
+    const searched = [
+      ...new Set([...nodeModulePaths(folder), ...(parent?.paths ?? []).flatMap((each) => [...inTree(each), each])]),
+    ];
     const standIn =
       from === undefined
         ? parent
-        : Object.assign(Object.create(parent ?? null), {
-            filename: roots.inTree(from),
-            path: dirname(roots.inTree(from)),
-            paths: [...new Set([...(parent?.paths ?? []).flatMap(inTree), ...(parent?.paths ?? [])])],
-          });
+        : Object.assign(Object.create(parent ?? null), { filename: roots.inTree(from), path: folder, paths: searched });
     const treeOptions = options?.paths
-      ? { ...options, paths: options.paths.flatMap((folder) => [...inTree(folder), folder]) }
+      ? { ...options, paths: options.paths.flatMap((each) => [...inTree(each), each]) }
       : options;
-    const module = path !== undefined && this.moduleAt(path);
-    if (module) return this.fileFor(module);
-    try {
-      const found = native(isAbsolute(request) ? roots.inTree(`${path}`) : request, standIn, treeOptions);
-      const foundPath = isUnder(found, roots.tree) && this.pathOf(found);
-      return foundPath && paths.kindOf(foundPath) ? this.fileFor(foundPath) : found;
-    } catch (error) {
-      const left = path === undefined ? undefined : attempt(() => native(paths.besideOf(path), parent, undefined));
-      if (left || !isAbsolute(request)) return left ?? raise(error);
-      return asGiven();
-    }
+    const found = native(request, standIn, treeOptions);
+    const path = isUnder(found, roots.tree) && this.pathOf(found);
+    return path && paths.kindOf(path) ? this.fileFor(path) : found;
   }
-}
-
-function raise(error: unknown): never {
-  throw error;
 }

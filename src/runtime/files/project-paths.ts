@@ -1,50 +1,50 @@
-// Which path of the project an absolute path means, and where that lies beside the executable.
-import { dirname, join, posix, resolve, sep } from 'node:path';
-import type { Layout } from '../../contract/layout.js';
-import { ORIGINALS } from '../../contract/layout.js';
+// Which path of the project a file's name means, and where that path lies beside the executable.
+import { existsSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, posix, resolve, sep } from 'node:path';
+import { attempt } from '../../contract/attempt.js';
+import { type FormerPlace, type Kind, type Layout, ORIGINALS } from '../../contract/layout.js';
 import { isUnder, pathFrom, type Roots } from '../modules/roots.js';
-import { existsSync, readWhole, statsOf } from './disk.js';
 
-/** A path of the project, and by which of its three names it was reached. */
+/** A path of the project, as some file's name has led to it. */
 export interface Spot {
   path: string;
-  via: 'beside' | 'tree' | 'alias';
+  /** It was named as Node's loader names it, and so means a module as it was edited. */
+  isInTree?: boolean;
 }
 
 /** What the cache keeps in the folder of a build, besides its files. */
-const CACHES_OWN = /^(code-|new-|running-|checked|carried)/;
-const PACKAGES = `${sep}node_modules`;
+const CACHES_OWN = /^(code-|new-|running-|checked|carried|release|users|at-|\.polyglot-|$)/;
 
 export const isWithinPath = (path: string, folder: string): boolean =>
   folder === '' ? !path.startsWith('..') : path === folder || path.startsWith(`${folder}/`);
 
 export const parentOf = (path: string): string => posix.dirname(path).replace(/^\.$/, '');
 
+/** It may have been removed. */
+export const workingFolder = (): string => attempt(() => process.cwd()) ?? '';
+
 export class ProjectPaths {
-  /** The project's folder as the user's code sees it when `isAliased`. */
-  readonly alias: string;
-  /** Whether the working folder lies in the project's, so that a path there may be the end user's. */
-  readonly isRunInside: boolean;
-  /** Then `__dirname` may have to be told from `process.cwd()`, by being another name for the same place. */
-  readonly isAliased: boolean;
-  /** The highest folder beside the executable that the project reaches. */
+  /** The highest folder that the project's places reach. */
   readonly top: string;
-  readonly hasTree: boolean;
+  /** process.argv[1], in a process that the executable started. It may be a link. */
+  startedAs?: string;
+  private readonly buildFolder: string;
+  private readonly buildName: string;
+  private readonly originals: string;
+  private children: Map<string, string[]> | undefined;
+  private written: RegExp | undefined;
 
   constructor(
     readonly roots: Roots,
     readonly layout: Layout,
-    isAliased?: boolean,
   ) {
-    const hasTree = roots.tree !== roots.executable;
-    this.alias = join(roots.tree, ORIGINALS, roots.root);
-    this.hasTree = hasTree;
-    this.top = roots.beside(roots.root.replace(/[^/]+/g, '..'));
-    this.isRunInside = isUnder(workingFolder(), roots.beside(''));
-    this.isAliased = isAliased ?? (hasTree && this.isRunInside && this.mayMeetStrangers());
+    this.top = roots.privateTop ?? roots.beside(roots.root.replace(/[^/]+/g, '..'));
+    this.buildFolder = dirname(roots.tree);
+    this.buildName = basename(this.buildFolder);
+    this.originals = join(roots.tree, ORIGINALS, roots.root);
   }
 
-  kindOf(path: string): Layout['files'][string] | undefined {
+  kindOf(path: string): Kind | undefined {
     return Object.hasOwn(this.layout.files, path) ? this.layout.files[path] : undefined;
   }
 
@@ -52,88 +52,112 @@ export class ProjectPaths {
     return Object.hasOwn(this.layout.folders, path);
   }
 
-  /** Where the user's code is told that a path lies. */
-  placeOf(path: string): string {
-    return this.isAliased ? resolve(this.alias, path) : this.roots.beside(path);
+  isEmbedded(path: string): boolean {
+    return !!this.kindOf(path) || this.isFolder(path);
+  }
+
+  /** Whether the folder stands for the executable's or one above it, where other people's files may lie. */
+  isAroundEntry(folder: string): boolean {
+    return /^(\.\.\/?)*$/.test(folder) || isWithinPath(this.roots.start.entry, folder);
+  }
+
+  isSeenWritten(path: string): boolean {
+    this.written ??= new RegExp(`^(${this.layout.written.join('|') || '\0'})(/|$)`, 's');
+    return this.written.test(path);
+  }
+
+  /** The embedded files and folders straight inside a folder. */
+  childrenOf(folder: string): string[] {
+    if (!this.children) {
+      const { files, folders } = this.layout;
+      this.children = new Map(Object.keys(folders).map((path) => [path, []]));
+      for (const path of Object.keys({ ...folders, ...files })) if (path) this.children.get(parentOf(path))?.push(path);
+    }
+    return this.children.get(folder) ?? [];
+  }
+
+  /** The path and all that is embedded under it, parents first. */
+  familyOf(path: string): string[] {
+    return [path, ...this.childrenOf(path).flatMap((child) => this.familyOf(child))];
   }
 
   /** The embedded file as it was written. */
   sourceOf(path: string): string {
-    return this.layout.edited.includes(path) ? resolve(this.alias, path) : this.roots.inTree(path);
+    return this.layout.edited.includes(path) ? resolve(this.originals, path) : this.roots.inTree(path);
   }
 
-  /** Where a path lies beside the executable: its own place or, if only that exists, where format 1 had it. */
+  /** Where a path is read and written beside the executable. */
   besideOf(path: string): string {
-    const { moved, unmoved } = this.layout;
-    const isOurs = (each: string): boolean => unmoved.some((named) => isWithinPath(each, named));
-    for (const { path: named, was, isWide } of this.kindOf(path) === 'sealed' || isOurs(path) ? [] : moved) {
-      if (!isWithinPath(path, named) || (isWide && path === named)) continue;
-      const [first = '', ...rest] = posix.relative(`/${named}`, `/${path}`).split('/');
-      const [unit, former] = isWide
-        ? [posix.join(named, first), join(this.roots.home, was, first)]
-        : [named, join(this.roots.home, was)];
-      const formerPath = this.roots.pathBeside(former);
-      const isAnother =
-        former === this.roots.executable ||
-        isOurs(formerPath) ||
-        this.kindOf(formerPath) ||
-        this.isFolder(formerPath) ||
-        (isWide && this.isFolder(unit) && moved.some((each) => each.path === unit));
-      if (!isAnother && existsSync(former) && !existsSync(this.roots.beside(unit)))
-        return join(former, ...(isWide ? rest : [first, ...rest]));
+    const named = this.workingPathAround(path);
+    if (named) {
+      const inOwnFolder = (each: string): string => join(dirname(this.roots.executable), each);
+      if (this.layout.working[named] || existsSync(inOwnFolder(named))) return inOwnFolder(path);
+    }
+    const hasFormerPlace = this.kindOf(path) !== 'sealed' && !this.isUnmoved(path);
+    for (const move of hasFormerPlace ? this.layout.moved : []) {
+      const former = this.formerPlaceOf(path, move);
+      if (former) return former;
     }
     return this.roots.beside(path);
   }
 
-  /** Gives nothing for a path that has nothing to do with the project, or that is a package's. */
-  spotOf(file: string): Spot | undefined {
-    const { roots, hasTree } = this;
-    if (isUnder(file, roots.tree) && hasTree) {
-      if (isUnder(file, join(roots.tree, '.polyglot')))
-        return file.endsWith('offspring.cjs') ? undefined : { path: pathFrom(this.alias, file), via: 'alias' };
-      return file.includes(PACKAGES, roots.tree.length)
-        ? undefined
-        : { path: pathFrom(roots.project, file), via: 'tree' };
-    }
-    if (isUnder(file, dirname(roots.tree)) && hasTree) {
-      return CACHES_OWN.test(pathFrom(dirname(roots.tree), file) || 'code-')
-        ? undefined
-        : { path: pathFrom(roots.project, file), via: 'tree' };
-    }
-    return isUnder(file, this.top) ? this.spotBeside(file) : undefined;
+  /** Gives nothing for a name that has nothing to do with the project, or that is a package's. */
+  spotOf(given: string): Spot | undefined {
+    const { roots, buildFolder, buildName } = this;
+    // A command may read thousands of its user's files, so those leave at once.
+    const mayBeInCache = given.includes(buildName) || (!isAbsolute(given) && workingFolder().includes(buildName));
+    if (roots.privateTop && !mayBeInCache) return;
+    const file = resolve(given);
+    if (roots.hasTree && isUnder(file, buildFolder)) return this.spotInCache(file);
+    return roots.privateTop ? undefined : this.spotBeside(file);
+  }
+
+  private spotInCache(file: string): Spot | undefined {
+    const { roots, buildFolder } = this;
+    if (roots.privateTop && isUnder(file, roots.privateTop)) return { path: pathFrom(roots.placeOf(''), file) };
+    if (isUnder(file, join(roots.tree, ORIGINALS))) return { path: pathFrom(this.originals, file) };
+    const isForNode =
+      file.includes(`${sep}node_modules`, buildFolder.length) || isUnder(file, join(roots.tree, '.polyglot'));
+    if (isForNode || CACHES_OWN.test(pathFrom(buildFolder, file))) return;
+    return { path: pathFrom(roots.project, file), isInTree: true };
   }
 
   private spotBeside(file: string): Spot | undefined {
     const { roots } = this;
-    const isKnown = (path: string): boolean => !!this.kindOf(path) || this.isFolder(path);
+    const fromOwnFolder = pathFrom(dirname(roots.executable), file);
+    if (this.workingPathAround(fromOwnFolder)) return { path: fromOwnFolder };
+    if (!isUnder(file, this.top)) return;
     // The executable's folder may have the name of another of the project's: `bin/`, where the entry is in `src/`.
     const [fromHome, fromRoot] = [roots.pathBeside(file), pathFrom(roots.beside(''), file)];
-    const path = !isKnown(fromHome) && isKnown(fromRoot) ? fromRoot : fromHome;
+    const path = !this.isEmbedded(fromHome) && this.isEmbedded(fromRoot) ? fromRoot : fromHome;
+    const named = this.workingPathAround(path);
+    if (named && this.layout.working[named]) return;
     // `../src/x` from the entry's folder is `x`, unless there really is such a folder.
     const isOtherFolder =
       roots.beside(path) !== file && !this.kindOf(path) && existsSync(join(roots.beside(''), `${path.split('/')[0]}`));
-    return isOtherFolder ? undefined : { path, via: 'beside' };
+    return isOtherFolder ? undefined : { path };
   }
 
-  /** A published tool works on its end user's files. Any other meets them only if they have its own files' names. */
-  private mayMeetStrangers(): boolean {
-    const sealed = Object.keys(this.layout.files).filter((path) => this.kindOf(path) !== 'default');
-    if (this.layout.isPublished) return sealed.length > 0;
-    const differs = (path: string): boolean => {
-      const stats = statsOf(this.roots.beside(path));
-      return !!stats?.isFile() && readWhole(this.roots.beside(path)) !== readWhole(this.sourceOf(path));
-    };
-    const manifests = Object.keys(this.layout.folders).map((folder) => posix.join(folder, 'package.json'));
-    // An addon must get real paths.
-    return !this.layout.hasAddons && [...sealed, ...(this.kindOf('package.json') ? manifests : [])].some(differs);
+  private workingPathAround(path: string): string | undefined {
+    return Object.keys(this.layout.working).find((named) => isWithinPath(path, named));
   }
-}
 
-/** It may have been removed. */
-export function workingFolder(): string {
-  try {
-    return process.cwd();
-  } catch {
-    return '';
+  private isUnmoved(path: string): boolean {
+    return this.layout.unmoved.some((named) => isWithinPath(path, named));
+  }
+
+  /** Format 1 had `lib/state.json` as `state.json`. That counts for as long as it exists and the new place does not. */
+  private formerPlaceOf(path: string, { path: named, was, isWide }: FormerPlace): string | undefined {
+    const { roots, layout } = this;
+    if (!isWithinPath(path, named) || (isWide && path === named)) return;
+    const below = posix.relative(`/${named}`, `/${path}`).split('/');
+    // What has moved as a whole: the named path or, under a wide one, each of its entries.
+    const entry = isWide ? `${below.shift()}` : '';
+    const [unit, former] = [posix.join(named, entry), join(roots.home, was, entry)];
+    const pathThere = roots.pathBeside(former);
+    const isAnotherFile = former === roots.executable || this.isUnmoved(pathThere) || this.isEmbedded(pathThere);
+    const hasOwnMove = isWide && this.isFolder(unit) && layout.moved.some((each) => each.path === unit);
+    const isInUse = !isAnotherFile && !hasOwnMove && existsSync(former) && !existsSync(roots.beside(unit));
+    return isInUse ? join(former, ...below) : undefined;
   }
 }

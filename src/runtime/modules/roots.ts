@@ -1,4 +1,5 @@
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { checksum } from '../../contract/checksum.js';
 import type { Start } from '../../contract/start.js';
 
 /** Stands for the project's folder while two of its paths are compared. Either may begin with `..`. */
@@ -15,12 +16,17 @@ export const isUnder = (path: string, folder: string): boolean =>
 export const pathFrom = (folder: string, path: string): string =>
   sep === '/' ? relative(folder, path) : relative(folder, path).split(sep).join('/');
 
-/** Where the project lies at run time: beside the executable, and in the unpacked tree. */
+/** The names that the project's paths have at run time. */
 export class Roots {
-  /** The folder beside the executable that the project's stands for, or with `--data-dir` the one that it names. */
+  /** The folder beside the executable that the entry's stands for, or with `--data-dir` the one that it names. */
   readonly home: string;
-  /** The project's folder in the tree. */
+  /** The project's folder in the tree, from which Node loads modules. */
   readonly project: string;
+  /** For a command: the folder in the cache that belongs to this one installation. */
+  readonly privateTop?: string;
+  /** The entry's `__filename`. A job's is the executable. */
+  readonly entryFile: string;
+  readonly hasTree: boolean;
   private readonly homeInProject: string;
 
   /** With nothing unpacked, `tree` is the executable, so that nothing is found in it. */
@@ -30,12 +36,17 @@ export class Roots {
     readonly root: string,
     readonly start: Start,
   ) {
-    const { dataDir = '', entryFolder = '' } = start;
+    const { dataDir = '', entryFolder = '', entry, isCommand, keepsEntryName } = start;
     this.home = /^~(\/|$)/.test(dataDir)
       ? join(homeFolder(), dataDir.slice(1)).replace(/(?<=.)\/$/, '')
       : resolve(dirname(executable), dataDir);
     this.homeInProject = join(ANCHOR, dataDir ? '' : entryFolder);
     this.project = join(tree, root);
+    this.hasTree = tree !== executable;
+    if (isCommand && this.hasTree)
+      this.privateTop = join(tree, '..', `at-${checksum(Buffer.from(executable)).toString(36)}`);
+    const entryPlace = this.placeOf(entry);
+    this.entryFile = this.privateTop || keepsEntryName ? entryPlace : join(dirname(entryPlace), basename(executable));
   }
 
   inTree(path: string): string {
@@ -46,13 +57,13 @@ export class Roots {
     return resolve(this.home, relative(this.homeInProject, join(ANCHOR, path)));
   }
 
+  /** Where the user's code is told that a path lies. A command's is deep, so that `../..` stays in its private folder. */
+  placeOf(path: string): string {
+    return this.privateTop ? resolve(this.privateTop, 'up/up/project', this.root, path) : this.beside(path);
+  }
+
   /** The project's path for an absolute one beside the executable. */
   pathBeside(file: string): string {
     return pathFrom(ANCHOR, join(this.homeInProject, relative(this.home, file)));
   }
-}
-
-/** The entry is the executable, where that keeps its folder. */
-export function entryFileOf({ start, executable }: Roots, placeOf: (path: string) => string): string {
-  return start.argv === 'name' ? placeOf(start.entry) : join(dirname(placeOf(start.entry)), basename(executable));
 }

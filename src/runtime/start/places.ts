@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire, isBuiltin, Module } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import {
   type CoreLinker,
@@ -11,11 +11,12 @@ import {
   type PlacesLinker,
 } from '../../contract/linker.js';
 import type { Host } from '../boot/host.js';
-import type * as guarding from '../files/guard.js';
-import type { Guard } from '../files/guard.js';
 import { countsAsOverride } from '../files/overrides.js';
-import { nativeCodeAt } from './native-code.js';
-import { entryFileOf, isUnder, Roots } from './roots.js';
+import { nativeCodeAt } from '../modules/native-code.js';
+import { isUnder, Roots } from '../modules/roots.js';
+import type * as guarding from './guard.js';
+import type { Guard } from './guard.js';
+import { importFromServer } from './server-modules.js';
 
 export interface Parts {
   guard: typeof guarding;
@@ -46,34 +47,49 @@ function confineSearch({ tree, executable }: Roots): void {
     isUnder(folder, tree) ? [...allPaths(folder).filter((path) => isUnder(path, tree)), ...beside] : allPaths(folder);
 }
 
-function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undefined): PlacesLinker {
+/** Spells the executable as the entry's `__filename`, in whichever form the code has it: a path, a URL or a name. */
+function asEntry({ executable, entryFile }: Roots, value: unknown): unknown {
+  const forms = [(file: string) => file, urlOf, (file: string) => `file://${file}`, dirname, basename];
+  const form = forms.find((spell) => [executable, `${process.argv[1]}`].some((file) => spell(file) === value));
+  return form ? form(entryFile) : value;
+}
+
+function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undefined, mainPath: string): PlacesLinker {
   const { executable, start } = roots;
   const load = createRequire(executable);
   const atExecutable = nativeCodeAt(executable);
   const importExternal: Import = (...args) => atExecutable().import(...args);
-  const beside = (path: string): string => guard?.besideOf(path) ?? roots.beside(path);
-  /** A secret that was written in TypeScript is put back as JavaScript. */
-  const moduleBeside = (path: string): string => [beside(path.replace(/ts$/, 'js'))].find(existsSync) ?? beside(path);
+  const beside = (path: string): string => guard?.overlay.paths.besideOf(path) ?? roots.beside(path);
+  /** Settings that were written in TypeScript are put on the server as JavaScript. */
+  const asJavaScript = (path: string): string | undefined =>
+    path.endsWith('ts') ? [beside(path.replace(/ts$/, 'js'))].find(existsSync) : undefined;
+  function moduleBeside(path: string): string {
+    const file = asJavaScript(path) ?? beside(path);
+    guard?.modules.adoptFile(file, path);
+    return file;
+  }
+  const embeddedDefault = (path: string): string | undefined =>
+    guard?.overlay.isServed(path) && !asJavaScript(path) ? guard.modules.fileFor(path) : undefined;
+  const fromServer = new Map<string, Promise<unknown>>();
   const entryModule = { id: '.', parent: null };
 
   function placeOf(path: string): Place {
-    const at = guard?.placeOf ?? beside;
-    const file = path === start.entry ? entryFileOf(roots, at) : at(path);
+    const file = path === start.entry ? roots.entryFile : roots.placeOf(path);
     return { __filename: file, __dirname: dirname(file) };
   }
 
   function metaOf(path: string, { __filename: filename, __dirname: dirname }: Place) {
-    return { url: urlOf(filename), filename, dirname, main: path === start.entry };
+    return { url: urlOf(filename), filename, dirname, main: path === mainPath };
   }
 
   function withVariables(path: string, require: (id: string) => unknown, meta: object): ModuleVariables {
     const place = placeOf(path);
     const located = { filename: place.__filename, path: place.__dirname };
-    const { __filename: mainFile, __dirname: mainFolder } = placeOf(start.entry);
+    const { __filename: mainFile, __dirname: mainFolder } = placeOf(mainPath);
     const main =
       (start.kind === 'commonjs' && process.mainModule) ||
       Object.assign(entryModule, { filename: mainFile, path: mainFolder });
-    const module = path === start.entry ? main : { id: place.__filename, parent: main, ...located };
+    const module = path === mainPath ? main : { id: place.__filename, parent: main, ...located };
     return {
       ...place,
       module,
@@ -83,13 +99,13 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
   }
 
   function data(path: string, embedded?: () => unknown): unknown {
-    const isOverridden = countsAsOverride(beside(path), path, executable);
+    const isOverridden = guard?.overlay.isOverridden(path) ?? countsAsOverride(beside(path), path, roots);
     if (embedded && !isOverridden) return embedded();
     if (path.endsWith('.css')) return {};
     const file =
       embedded || !existsSync(roots.inTree(path))
         ? beside(path)
-        : (guard?.readable(roots.inTree(path)) ?? roots.inTree(path));
+        : (guard?.overlay.readable({ path, isInTree: true }) ?? roots.inTree(path));
     return path.endsWith('.txt') ? readFileSync(file, 'utf8') : load(file);
   }
 
@@ -103,7 +119,8 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
     const isRelative = /^\.\.?(\/|$)/.test(id);
     const isBare = !isRelative && !/^([/#]|\w+:)/.test(id) && !isBuiltin(id);
     const absolute = isRelative ? new URL(id, urlOf(placeOf(path).__filename)).href : id;
-    const located = `${guard?.redirect(path, id) ?? guard?.locate(absolute) ?? id}`;
+    const redirected = guard?.modules.redirect(path, id);
+    const located = redirected ? urlOf(redirected) : (guard?.modules.locate(absolute) ?? id);
     const name = id.split('/', id.startsWith('@') ? 2 : 1).join('/');
     const isEmbedded = (folder: string): boolean => isUnder(folder, roots.tree) && existsSync(join(folder, name));
     const isExternal =
@@ -137,22 +154,29 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
     },
     requireReal: (path) => load(roots.inTree(path)),
     importReal: (path) => importExternal(urlOf(roots.inTree(path))),
-    requireBeside: (path) => (path.endsWith('.txt') ? data(path) : load(moduleBeside(path))),
-    importBeside: (path) => importExternal(urlOf(moduleBeside(path))),
+    requireBeside: (path) => (path.endsWith('.txt') ? data(path) : load(embeddedDefault(path) ?? moduleBeside(path))),
+    importBeside(path) {
+      const embedded = embeddedDefault(path);
+      if (embedded || !guard) return importExternal(urlOf(embedded ?? moduleBeside(path)));
+      if (!fromServer.has(path))
+        fromServer.set(path, importFromServer(guard, path, moduleBeside(path), importExternal));
+      return fromServer.get(path) as Promise<unknown>;
+    },
     importExternal,
     data,
     importFor,
-    locate: (specifier) => guard?.locate(specifier) ?? specifier,
+    locate: (specifier) => guard?.modules.locate(specifier) ?? specifier,
+    asEntry: (value) => (mainPath === start.entry ? asEntry(roots, value) : value),
     handOver: (path) => (guard && typeof path === 'string' ? guard.handOver(path) : path),
   };
 }
 
-/** Completes the linker, and readies Node to load real modules. */
-export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undefined): Places {
+/** Completes the linker, and readies Node to load real modules. `mainPath` is the script that this thread starts with. */
+export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undefined, mainPath: string): Places {
   const { start } = roots;
-  const linker = Object.assign(core, createPlacesLinker(roots, core, guard));
-  if (guard) Object.defineProperty(globalThis, LINKER_NAME, { value: linker, configurable: true });
-  if (roots.tree !== roots.executable) confineSearch(roots);
+  const linker = Object.assign(core, createPlacesLinker(roots, core, guard, mainPath));
+  Object.defineProperty(globalThis, LINKER_NAME, { value: linker, configurable: true });
+  if (roots.hasTree) confineSearch(roots);
 
   async function importFirst(paths: string[], required: string[]): Promise<void> {
     for (const path of paths) await linker.importReal(path);
@@ -183,14 +207,13 @@ export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undef
 export function openPlaces(host: Host<Parts>, folder: string | undefined, core: CoreLinker): Places {
   const { root, start, trees, sections } = host.manifest;
   const roots = new Roots(host.file, trees ? join(`${folder}`, 'files') : host.file, root, start);
+  const isMainThread = (): boolean => !start.startsWorkers || host.require('worker_threads').isMainThread;
   const guard = sections.includes('layout')
-    ? host.part('guard').installGuard(roots, JSON.parse(`${host.section('layout')}`))
+    ? host.part('guard').installGuard(roots, JSON.parse(`${host.section('layout')}`), isMainThread())
     : undefined;
-  // For code that compares it with its own path. It names a link, or a launcher, if the file was started by one.
-  if (start.argv) process.argv[1] = entryFileOf(roots, guard?.placeOf ?? ((path) => roots.beside(path)));
   if (start.kind === 'real' && start.entry.includes('node_modules/'))
     process.argv[1] = roots.inTree(start.main ?? start.entry);
   // This file is the main module so far. A real entry replaces it, and a linked ES module leaves none.
   delete process.mainModule;
-  return setUpPlaces(roots, core, guard);
+  return setUpPlaces(roots, core, guard, start.entry);
 }

@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
-import { HOLE } from '../project/path-patterns.js';
-import { isRelative } from '../project/resolver.js';
-import type { Load, LoadKind } from './scan.js';
-import type { ParsedFile } from './syntax/parsed-file.js';
+import { HOLE } from '../../project/path-patterns.js';
+import { isRelative } from '../../project/resolver.js';
+import type { Load, LoadKind } from '../scan.js';
+import type { ParsedFile } from '../syntax/parsed-file.js';
 import {
   type Call,
   childrenOf,
@@ -18,7 +18,7 @@ import {
   startOf,
   stringOf,
   unwrap,
-} from './syntax/syntax.js';
+} from '../syntax/syntax.js';
 
 /** A load by a name that the code works out. */
 export interface ComputedLoad {

@@ -1,14 +1,14 @@
 import type { Linker, ProgramFactory } from '../../contract/linker.js';
+import type * as body from '../boot/body.js';
+import type * as evalStart from '../boot/eval-start.js';
+import type { Host } from '../boot/host.js';
+import type * as stack from '../boot/stack.js';
 import type * as cache from '../cache/cache.js';
 import type * as codeCache from '../cache/code-cache.js';
 import type * as settings from '../job/settings.js';
 import { createCoreLinker } from '../modules/core-linker.js';
-import type * as places from '../modules/places.js';
 import { awaitMain } from './await-main.js';
-import type * as body from './body.js';
-import type * as evalStart from './eval-start.js';
-import type { Host } from './host.js';
-import type * as stack from './stack.js';
+import type * as places from './places.js';
 
 interface Parts extends cache.Parts, codeCache.Parts, places.Parts, settings.Parts {
   body: typeof body;

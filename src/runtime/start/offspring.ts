@@ -1,13 +1,19 @@
+import { realpathSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { dirname } from 'node:path';
 import { getEnvironmentData, isMainThread, setEnvironmentData } from 'node:worker_threads';
+import { attempt } from '../../contract/attempt.js';
 import type { Layout } from '../../contract/layout.js';
 import type { Start } from '../../contract/start.js';
-import { installGuard } from '../files/guard.js';
-import { INHERITANCE, type Inheritance } from '../files/inheritance.js';
-import { createCoreLinker } from './core-linker.js';
+import { INHERITANCE, type Inheritance } from '../children/inheritance.js';
+import { endLoansOf } from '../children/ledger.js';
+import { ModuleMap } from '../files/guard-modules.js';
+import { Overlay } from '../files/overlay.js';
+import { ProjectPaths } from '../files/project-paths.js';
+import { createCoreLinker } from '../modules/core-linker.js';
+import { isUnder, Roots } from '../modules/roots.js';
+import { installGuard } from './guard.js';
 import { setUpPlaces } from './places.js';
-import { Roots } from './roots.js';
 
 function takeInheritance(): Inheritance | undefined {
   const { env } = process;
@@ -18,7 +24,7 @@ function takeInheritance(): Inheritance | undefined {
   }
   const inheritance: Inheritance | undefined = env[INHERITANCE] && JSON.parse(env[INHERITANCE]);
   delete env[INHERITANCE];
-  if (inheritance?.nodeOptions) env.NODE_OPTIONS = inheritance.nodeOptions;
+  if (inheritance?.nodeOptions !== undefined) env.NODE_OPTIONS = inheritance.nodeOptions;
   else if (inheritance) delete env.NODE_OPTIONS;
   return inheritance;
 }
@@ -30,14 +36,23 @@ export function joinProgram(
 ): void {
   const inheritance = takeInheritance();
   if (!inheritance) return;
-  const { executable, isAliased, script } = inheritance;
+  const { executable, script, isIndirect, ended } = inheritance;
   const roots = new Roots(executable, dirname(folder), root, start);
-  const guard = installGuard(roots, layout, isAliased);
-  const { preload } = setUpPlaces(roots, createCoreLinker(createRequire(executable)), guard);
+  if (ended) return endLoansOf(roots, ended);
+  const given = script ?? process.argv[1];
+  const ownScript = given && new ModuleMap(new Overlay(new ProjectPaths(roots, layout))).scriptFor(given);
+  const isOurs = ownScript
+    ? ownScript !== executable
+    : !given || isUnder(attempt(() => realpathSync(given)) ?? '', roots.tree);
+  if (isIndirect && !isOurs) return;
+
+  const guard = installGuard(roots, layout, false);
+  const main = (isIndirect && ownScript) || given;
+  const mainPath = main && guard.modules.pathOf(main);
+  const { preload } = setUpPlaces(roots, createCoreLinker(createRequire(executable)), guard, mainPath ?? '');
   const { runMain } = Module as unknown as { runMain(file: string): void };
-  const main = script ?? process.argv[1];
   // Code that compares it with its own path must find them equal.
-  if (main) process.argv[1] = guard.placeOfModule(main);
+  if (main) process.argv[1] = mainPath && guard.overlay.paths.kindOf(mainPath) ? roots.placeOf(mainPath) : main;
   // Node would start the file that process.argv[1] names, or has done so already.
   Object.assign(Module, {
     runMain: (file: string) => preload(() => runMain(file === process.argv[1] ? `${main}` : file)),

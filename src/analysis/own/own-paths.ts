@@ -1,7 +1,6 @@
-import { HOLE } from '../project/path-patterns.js';
-import type { ParsedFile } from './syntax/parsed-file.js';
+import { HOLE } from '../../project/path-patterns.js';
+import type { ParsedFile } from '../syntax/parsed-file.js';
 import {
-  closest,
   isCall,
   isImportMeta,
   isMember,
@@ -11,7 +10,7 @@ import {
   type Span,
   spanOf,
   startOf,
-} from './syntax/syntax.js';
+} from '../syntax/syntax.js';
 
 /** A path that the code builds from the file's own place. */
 export interface NamedPath {
@@ -27,7 +26,7 @@ export interface OwnPaths {
   /** Scripts that it starts by a path from the working folder, as in fork('./child.js'). */
   startedScripts: string[];
   /** Expressions that may build a path, and that do not go straight to `fs` or a loader. */
-  pathBuilders: Span[];
+  pathBuilders: (Span & { isFromPlace: boolean })[];
 }
 
 /** Whether the expression only feeds a name, whose own uses are what counts. */
@@ -82,8 +81,6 @@ function buildsPath(parsed: ParsedFile, node: Node): boolean {
 function staysInNode(parsed: ParsedFile, node: Node): boolean {
   const parent = parentOf(node);
   if (buildsPath(parsed, parent) || (parent.type === 'BinaryExpression' && parent.operator === '+')) return true;
-  // A wrapper at the start of a statement could join it to the one before.
-  if (startOf(closest(node, ({ type }) => type === 'ExpressionStatement')) === startOf(node)) return true;
   if (!isCall(parent)) return parent.type === 'ImportExpression';
   return parsed.isRequire(parent.callee) || /^(node:)?fs\b/.test(parsed.scopes.moduleOf(parent.callee) ?? '');
 }
@@ -97,6 +94,8 @@ export function findPaths(parsed: ParsedFile): OwnPaths {
     startedScripts: starts
       .map((call) => parsed.evaluate(call.arguments[0]).text)
       .filter((text) => /^[^/\0][^\0]*$/.test(text)),
-    pathBuilders: nodes.filter((node) => buildsPath(parsed, node) && !staysInNode(parsed, node)).map(spanOf),
+    pathBuilders: nodes
+      .filter((node) => buildsPath(parsed, node) && !staysInNode(parsed, node))
+      .map((node) => ({ ...spanOf(node), isFromPlace: !!parsed.evaluate(node).form })),
   };
 }

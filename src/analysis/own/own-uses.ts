@@ -1,7 +1,9 @@
+import { ParsedFile } from '../syntax/parsed-file.js';
+import { type Node, type Span, spanOf } from '../syntax/syntax.js';
+import { type ArgvTest, findArgvTests } from './argv-tests.js';
 import { findLoads, type OwnLoads } from './own-loads.js';
 import { findPaths, type OwnPaths } from './own-paths.js';
-import { ParsedFile } from './syntax/parsed-file.js';
-import { type Node, type Span, spanOf } from './syntax/syntax.js';
+import { findPathFlows, type PathFlows } from './path-flows.js';
 
 /** What one of the user's files does with its place and its loader. */
 export interface OwnUses extends OwnLoads, OwnPaths {
@@ -9,6 +11,8 @@ export interface OwnUses extends OwnLoads, OwnPaths {
   requireMakers: Span[];
   /** Each `typeof require` and the like, by which code asks what kind of module it is. */
   kindTests: Span[];
+  argvTests: ArgvTest[];
+  flows: PathFlows;
 }
 
 export function findOwnUses(file: string, code: string, nodes: Node[]): OwnUses {
@@ -24,5 +28,7 @@ export function findOwnUses(file: string, code: string, nodes: Node[]): OwnUses 
     ...findPaths(parsed),
     requireMakers: parsed.nodes.filter((node) => parsed.makesRequire(node)).map(spanOf),
     kindTests: kindTests.map(spanOf),
+    argvTests: findArgvTests(parsed),
+    flows: findPathFlows(parsed),
   };
 }

@@ -1,0 +1,62 @@
+// What the program does with each path, as far as the names in its files can be followed from one to the next.
+import { join, resolve } from 'node:path';
+import type { Origin, Use } from '../../analysis/own/path-flows.js';
+import { isWithin } from '../../project/files.js';
+import { escapeRegExp, fixedPart, HOLE } from '../../project/path-patterns.js';
+import type { Project } from '../../project/project.js';
+import type { GraphNode } from '../module-graph.js';
+
+export interface UsedPath {
+  use: Use;
+  /** Absolute, with holes. A tail begins with one. */
+  pattern: string;
+  from: 'place' | 'working folder' | 'tail';
+}
+
+/** A name such as `path` may hold anything in a large program. */
+const MOST_ORIGINS = 40;
+
+export const sourceOfPattern = (pattern: string): string => pattern.split(/\0+/).map(escapeRegExp).join('.*');
+
+/** Gives a test for the paths that the patterns name, and all that lies under them. */
+export function matcherOf(paths: UsedPath[]): (file: string) => boolean {
+  const matcher = new RegExp(`^(${paths.map(({ pattern }) => sourceOfPattern(pattern)).join('|')})(/|$)`, 's');
+  return (file) => paths.length > 0 && matcher.test(file);
+}
+
+function asUsedPath(project: Project, use: Use, { name, text, isTail }: Origin): UsedPath[] {
+  if (name || isTail) {
+    const end = text.replace(/^[\0./]*\//, '').replace(/^\0+/, '');
+    // Without its folder, only a whole name says anything.
+    const isTelling = /(^|\/)[^\0/]*\w[^\0/]*$/.test(end) && (!name || text.startsWith('/'));
+    return isTelling ? [{ use, pattern: join(`${HOLE}/`, end), from: 'tail' }] : [];
+  }
+  const pattern = resolve(project.folder, text);
+  const fixed = fixedPart(pattern);
+  const isAnywhere =
+    (isWithin(project.entry, fixed) || isWithin(project.folder, fixed)) && !/[^\0/]/.test(pattern.slice(fixed.length));
+  return isAnywhere ? [] : [{ use, pattern, from: text.startsWith('/') ? 'place' : 'working folder' }];
+}
+
+export function findPathUses(project: Project, nodes: GraphNode[]): UsedPath[] {
+  const flows = nodes.flatMap(({ module }) => module.uses?.flows ?? []);
+  const values = new Map<string, Origin[]>();
+  for (const [name, origin] of flows.flatMap((each) => each.values)) {
+    if (!values.has(name)) values.set(name, []);
+    values.get(name)?.push(origin);
+  }
+  function followed(first: Origin): Origin[] {
+    const [found, seen] = [[first], new Set<string>()];
+    for (const { name, text, isTail } of found) {
+      if (!name || seen.has(name) || found.length > MOST_ORIGINS) continue;
+      seen.add(name);
+      for (const next of values.get(name)?.slice(0, MOST_ORIGINS) ?? [])
+        found.push({ name: next.name, text: next.text + text, isTail: isTail || next.isTail });
+    }
+    return found;
+  }
+  const all = flows.flatMap(({ uses }) =>
+    uses.flatMap(([use, origin]) => followed(origin).flatMap((each) => asUsedPath(project, use, each))),
+  );
+  return [...new Map(all.map((each) => [`${each.use} ${each.from} ${each.pattern}`, each])).values()];
+}
