@@ -5,7 +5,7 @@ import { build, transformSync } from 'esbuild';
 const PARTS = {
   boot: ['boot', 'body', 'eval-start', 'stack', 'relaunch'],
   cache: ['cache', 'prune', 'unpack', 'code-cache'],
-  start: ['loader', 'places', 'guard', 'offspring'],
+  start: ['loader', 'own-release', 'places', 'guard', 'offspring'],
   scripted: ['scripted'],
   job: ['settings', 'lock', 'supervisor'],
   'job/report': ['run-report', 'ping'],

@@ -5,7 +5,6 @@ import { constants, tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Layout } from '../contract/layout.js';
-import { FORMAT } from '../executable/header.js';
 import { readExecutable } from '../executable/read-executable.js';
 import { inspect } from '../inspect.js';
 import { PolyglotError } from '../options/polyglot-error.js';
@@ -31,11 +30,18 @@ function projectOf(file: string, entry: string): Project {
   throw new PolyglotError(`${file} was built from ${entry}, which is not here. Run \`polyglot check\` in its project.`);
 }
 
-/** Runs a copy of a built file once, alone in a new folder, and gives what it missed that the project has. */
-export async function check(file: string, args: string[]): Promise<Check> {
+async function runOnce(words: string[], cwd: string, env: NodeJS.ProcessEnv): Promise<number> {
+  const child = spawn('/bin/sh', words, { cwd, env, stdio: 'inherit' });
+  // A terminal sends it to the program too, whose end is what is waited for.
+  process.on('SIGINT', () => {}).on('SIGTERM', () => child.kill());
+  const [status, signal] = await once(child, 'exit');
+  return status ?? 128 + constants.signals[signal as NodeJS.Signals];
+}
+
+/** Runs a copy of a built file alone in a new folder, and gives what it missed that the project has. A second run is warm. */
+export async function check(file: string, args: string[], runs: 1 | 2): Promise<Check> {
   const { manifest, format, section } = readExecutable(file);
-  if (format < FORMAT)
-    throw new PolyglotError(`${file} was built by an earlier release. Build it again, then check it.`);
+  if (format < 2) throw new PolyglotError(`${file} was built by an earlier release. Build it again, then check it.`);
   const { root, start, settings } = manifest;
   const project = projectOf(file, start.entry);
   const scratch = realpathSync.native(mkdtempSync(join(tmpdir(), 'polyglot-check-')));
@@ -44,23 +50,25 @@ export async function check(file: string, args: string[]): Promise<Check> {
   const copy = join(scratch, 'deployed/_/_', root, start.entryFolder ?? '', basename(file));
   const [cwd, misses] = [join(scratch, 'empty'), join(scratch, 'misses')];
   for (const folder of [cwd, dirname(copy)]) mkdirSync(folder, { recursive: true });
-  if (settings?.chdir && !settings.chdir.startsWith('/'))
+  if (settings?.chdir && !/^(\/|~(\/|$))/.test(settings.chdir))
     mkdirSync(join(dirname(copy), settings.chdir), { recursive: true });
   copyFileSync(file, copy);
   writeFileSync(misses, '');
 
+  const preload = `--require ${JSON.stringify(PROBE)} ${process.env.NODE_OPTIONS || (settings?.env?.NODE_OPTIONS ?? '')}`;
   const env = {
     ...process.env,
+    // A file of format 2 cannot load the probe by itself.
+    ...(format === 2 ? { NODE_OPTIONS: preload } : { _POLYGLOT_PROBE: PROBE }),
     POLYGLOT_CACHE_DIR: join(scratch, 'cache'),
-    POLYGLOT_NO_CODE_CACHE: '1',
     NODE_PATH: undefined,
-    NODE_OPTIONS: `--require ${JSON.stringify(PROBE)} ${process.env.NODE_OPTIONS || (settings?.env?.NODE_OPTIONS ?? '')}`,
     [MISSES_VARIABLE]: misses,
   };
-  const child = spawn('/bin/sh', [copy, ...args], { cwd, env, stdio: 'inherit' });
-  // A terminal sends it to the program too, whose end is what is waited for.
-  process.on('SIGINT', () => {}).on('SIGTERM', () => child.kill());
-  const [status, signal] = await once(child, 'exit');
+  // A job is started in its own folder, as the summary tells the operator to.
+  const startsInOwnFolder = format > 2 && !start.isCommand && (start.needsFolder || !!settings?.chdir);
+  let status = 0;
+  for (let run = 0; run < runs && status === 0; run++)
+    status = await runOnce([copy, ...args], startsInOwnFolder ? dirname(copy) : cwd, env);
 
   const layout: Layout | undefined = manifest.sections.includes('layout')
     ? JSON.parse(`${section('layout')}`)
@@ -68,10 +76,16 @@ export async function check(file: string, args: string[]): Promise<Check> {
   const contents = await inspect(file);
   const paths = [...Object.keys(layout?.files ?? {}), ...contents.files.map(({ path }) => path)];
   const embedded = new Set(paths.flatMap((path) => ancestors(project.fileAt(path))));
-  const explainer = new MissExplainer(project, new Roots(copy, copy, root, start), contents, embedded, cwd);
+  const explainer = new MissExplainer(
+    project,
+    new Roots(copy, copy, root, start),
+    contents,
+    embedded,
+    startsInOwnFolder ? dirname(copy) : cwd,
+  );
   const lines = new Set(readFileSync(misses, 'utf8').split('\n').filter(Boolean));
   const findings = new Map(
     [...lines].flatMap((line) => explainer.explain(JSON.parse(line)) ?? []).map((each) => [each.name, each]),
   );
-  return { status: status ?? 128 + constants.signals[signal as NodeJS.Signals], findings: [...findings.values()] };
+  return { status, findings: [...findings.values()] };
 }

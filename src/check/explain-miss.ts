@@ -6,7 +6,7 @@ import { isFile, isFolder, isInstalled, isWithin, listFiles } from '../project/f
 import { type Project, packageNameOf } from '../project/project.js';
 import { displayPath } from '../project/read-text.js';
 import { isRelative, Resolver } from '../project/resolver.js';
-import { hasSecretName } from '../project/secrets.js';
+import { hasSecretName, isSample } from '../project/secrets.js';
 import { Tsconfigs } from '../project/tsconfig.js';
 import type { Roots } from '../runtime/modules/roots.js';
 import type { Miss } from './miss.js';
@@ -33,7 +33,8 @@ export class MissExplainer {
   }
 
   explain(miss: Miss): Finding | undefined {
-    if ('file' in miss) return this.forFile(this.inProject(miss.file));
+    if ('file' in miss)
+      return this.forFile(this.inProject(miss.file)) ?? this.forFile(this.fromWorkingFolder(miss.file));
     const [name = '', from = ''] = [miss.module, miss.from ?? ''].map((each) =>
       each.startsWith('file:') ? fileURLToPath(each) : each,
     );
@@ -50,11 +51,22 @@ export class MissExplainer {
     };
   }
 
-  /** The project's counterpart of a path that the run used. The working folder is the end user's, and has none. */
+  /** `npm start` runs a job in its project. A command's working folder is its user's. */
+  private fromWorkingFolder(file: string): string | undefined {
+    const isJobs = !this.roots.start.isCommand && isWithin(file, this.workingFolder);
+    const found = isJobs ? this.project.fileAt(relative(this.workingFolder, file)) : undefined;
+    // A search upwards asks after these too.
+    return found && !isInstalled(found) && !/^(package|[jt]sconfig)\.json$/.test(basename(found)) ? found : undefined;
+  }
+
+  /** The project's counterpart of a path that the run built from its own place. */
   private inProject(file: string): string | undefined {
     const { roots, project } = this;
     const tree = /^.*\/[\da-f]{32}\/files(?=\/|$)/.exec(file)?.[0];
-    if (!file.startsWith('/') || isWithin(file, this.workingFolder)) return;
+    const isInEmptyFolder = this.workingFolder !== dirname(roots.executable) && isWithin(file, this.workingFolder);
+    if (!file.startsWith('/') || isInEmptyFolder) return;
+    const privateFolder = /^.*\/[\da-f]{32}\/at-\w+\/up\/up\/project(?=\/|$)/.exec(file)?.[0];
+    if (privateFolder) return resolve(project.folder, relative(join(privateFolder, roots.root), file));
     if (file === roots.executable) return project.entry;
     const base = tree && join(tree, file.includes(ORIGINALS) ? ORIGINALS : '', roots.root);
     const found = resolve(project.folder, base ? relative(base, file) : roots.pathBeside(file));
@@ -74,7 +86,14 @@ export class MissExplainer {
     }
     const left = contents.beside.find((each) => each.path === path && each.reason !== 'absent at build time');
     const outside = left?.outside ?? relative(dirname(this.roots.executable), this.roots.beside(path));
-    if (left || hasSecretName(path))
+    // The author's state is meant to be absent.
+    if (
+      contents.beside.some(
+        (each) => each.reason.startsWith('ignored by git') && isWithin(project.fileAt(each.path), file),
+      )
+    )
+      return;
+    if (left || (hasSecretName(path) && !isSample(path)))
       return {
         name,
         remedy: `it was left out (${left?.reason ?? 'may be a secret'}): put it at ${outside} from the executable, or ${left?.reason === 'excluded' ? 'drop the --exclude' : `add --include ${name}`}`,

@@ -1,9 +1,13 @@
-// Preloaded into each Node process of a checked run, beneath the guard. It notes what is looked for in vain.
+// Loaded into each of the program's processes in a checked run, beneath the guard. It notes what is looked for in
+// vain, and uses no hook that would make Node or the runtime load a module in another way.
+
 import childProcess from 'node:child_process';
 import fs from 'node:fs';
 import Module from 'node:module';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { inspect } from 'node:util';
+import { promiseHooks } from 'node:v8';
 import { MISSES_VARIABLE, type Miss } from './miss.js';
 
 type Call = (...args: unknown[]) => unknown;
@@ -65,7 +69,7 @@ function watchFiles(): void {
   );
 }
 
-/** The guard tries a name in several places, so only `require` and `require.resolve` know that all have failed. */
+/** The guard tries a name in several places, so only the outermost call knows that all have failed. */
 function watchRequire(): void {
   const loader = Module as unknown as { _resolveFilename: Call };
   let [current, depth] = [loader._resolveFilename, 0];
@@ -85,26 +89,24 @@ function watchRequire(): void {
   Object.defineProperty(loader, '_resolveFilename', { get: () => current, set: (hook) => (current = watched(hook)) });
 }
 
+/** A failed `import()` shows only as a rejected promise. Listening to one would mark it as handled, so each is inspected. */
 function watchImport(): void {
-  const hooks = `import { appendFileSync } from 'node:fs';
-    export const resolve = (module, context, next) => Promise.resolve().then(() => next(module, context)).catch((error) => {
-      appendFileSync(${JSON.stringify(process.env[MISSES_VARIABLE])}, JSON.stringify({ module, from: context.parentURL }) + '\\n');
-      throw error;
-    });`;
-  const { registerHooks } = Module as { registerHooks?(hooks: object): void };
-  function resolveHere(module: string, context: { parentURL?: string; conditions: string[] }, next: Call): unknown {
-    try {
-      return next(module, context);
-    } catch (error) {
-      if ([...context.conditions].includes('import')) note({ module, from: context.parentURL });
-      throw error;
+  const settled: unknown[] = [];
+  const brief = { depth: 0, maxArrayLength: 0, maxStringLength: 0, customInspect: false };
+  function review(): void {
+    const rejected = settled.splice(0).filter((promise) => inspect(promise, brief).includes('<rejected>'));
+    for (const promise of rejected) {
+      const [, module, from] =
+        /Cannot find (?:package|module) '(.*?)' imported from (.*)/.exec(inspect(promise, { depth: 1 })) ?? [];
+      if (module) note({ module, from });
     }
   }
-  if (registerHooks) registerHooks({ resolve: resolveHere });
-  else if (require('node:worker_threads').isMainThread)
-    Module.register?.(`data:text/javascript,${encodeURIComponent(hooks)}`);
+  promiseHooks.onSettled((promise) => settled.push(promise) === 1 && setImmediate(review).unref());
+  process.on('exit', review);
 }
 
+// The runtime takes no shortcut if other code has run before it.
+delete require.cache[__filename];
 watchFiles();
 watchRequire();
 watchImport();

@@ -30,8 +30,9 @@ cli
   .usage(
     'check <file> [-- arguments]\n\n  Run it in the project. The program really runs, once, with your environment and all its effects.\n  It reports each file or module that the run looked for in vain and that the project has.',
   )
+  .option('--twice', 'Run it again, from the code cache that the first run left')
   .example('  polyglot check tool -- --dry-run')
-  .action(async (file, flags) => (await import('./check-command.js')).checkCommand(file, flags['--']));
+  .action(async (file, flags) => (await import('./check-command.js')).checkCommand(file, flags));
 
 cli
   .command('inspect <file>', 'Check a built file and show what it holds, without running it')

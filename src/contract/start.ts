@@ -19,6 +19,8 @@ export interface Start {
   seemingImporters?: string[];
   /** Whether Node itself must compile some real modules: ES modules, or those that do call `import()`. */
   leavesCodeToNode?: boolean;
+  /** Whether the program, or Node's loader for it, may read files through `fs.promises`. */
+  readsByPromise?: boolean;
   startsWorkers?: boolean;
   startsProcesses?: boolean;
   /** A job reads files from its working folder, and finds them only if that is the executable's. */

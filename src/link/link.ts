@@ -29,6 +29,8 @@ export interface Bundle extends Tree {
   /** How to run real packages' ES modules from the code cache. */
   scripts: Recipes | undefined;
   usesPlaces: boolean;
+  /** It may start its own file as a worker or a fork. */
+  startsItself: boolean;
   /** Absent if no guard is needed. */
   layout: Layout | undefined;
   contents: Contents;
@@ -71,6 +73,13 @@ async function recipesFor(plan: Plan, prepared: Map<string, RealModule>): Promis
   return (await import('./scripted/recipes.js')).writeRecipes(plan, prepared);
 }
 
+/** cluster.fork(), new Worker(__filename), or a package's pool that is given the entry's path. */
+function startsItself({ graph, isPlaceUsed }: Plan): boolean {
+  const forks =
+    graph.loadsBuiltin('node:child_process') && graph.all.some(({ module }) => /\bfork\b/.test(module.code));
+  return graph.loadsBuiltin('node:cluster') || (isPlaceUsed && (forks || graph.loadsBuiltin('node:worker_threads')));
+}
+
 /** Carries out a plan: links what is linked, prepares what is real, and checks the result. */
 export async function link(plan: Plan): Promise<Bundle> {
   const { project, options } = plan.context;
@@ -105,6 +114,7 @@ export async function link(plan: Plan): Promise<Bundle> {
     maps: [...(program?.maps ?? []), ...realMaps],
     scripts: await recipesFor(plan, prepared),
     usesPlaces: isGuarded || tree.items.length > 0 || usesPlaces(program?.code ?? ''),
+    startsItself: startsItself(plan),
     layout: isGuarded ? layout : undefined,
     ...tree,
     ...(await takeInventory(plan, linked?.sizes ?? new Map())),

@@ -45,6 +45,11 @@ export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
       realNodes.filter((node) => !isLeftToNode(node) && seemsToImport(node.module.code)).map(loadedAs),
     ),
     leavesCodeToNode: realNodes.some(isLeftToNode) || undefined,
+    readsByPromise:
+      (plan.files.size > 0 &&
+        (realNodes.some(isLeftToNode) ||
+          graph.all.some(({ module }) => /fs\/promises|\bpromises\b/.test(module.code)))) ||
+      undefined,
     startsWorkers: graph.loadsBuiltin('node:worker_threads') || undefined,
     startsProcesses: graph.loadsBuiltin('node:child_process', 'node:cluster') || undefined,
   };

@@ -25,7 +25,7 @@ for (const name of ['a.ts', 'a.tsx', 'a.mts', 'a.cts', 'a.js', 'a.mjs', 'a.cjs',
     const cwd = folder({ [name]: '#!/usr/bin/env node\nconsole.log(6 * 7);' });
     const { stdout, stderr } = buildIn(cwd, name);
     assert.is(stdout, '');
-    assert.match(stderr, /^Built a: [\d.]+ kB in \d+ ms\. Needs Node 18 or newer\.\n$/);
+    assert.match(stderr, /^Built a: [\d.]+ kB in \d+ ms\. It is a job\. Needs Node 18 or newer\.\n$/);
     succeeds(run([join(cwd, 'a')]), '42\n');
   });
 }

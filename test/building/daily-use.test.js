@@ -79,14 +79,14 @@ test('inspect tells other, damaged and newer files apart', () => {
     other: '#!/bin/sh\necho',
     empty: '',
     cut: text.slice(0, -500),
-    newer: text.replace('format 2', 'format 3'),
+    newer: text.replace('format 3', 'format 4'),
     crlf: text.replaceAll('\n', '\r\n'),
   });
   const messages = {
     other: 'not a polyglot executable',
     empty: 'not a polyglot executable',
     cut: 'truncated or damaged',
-    newer: 'format 3, which is newer',
+    newer: 'format 4, which is newer',
     absent: 'no such file',
     '.': 'a folder',
   };

@@ -80,7 +80,7 @@ test('each parser is loaded in one place, and there are no others', () => {
 });
 
 test('loads and traits are read from the syntax tree, without esbuild', () => {
-  const reached = new Set(['analysis/scan.ts', 'analysis/own-uses.ts']);
+  const reached = new Set(['analysis/scan.ts', 'analysis/own/own-uses.ts']);
   for (const path of reached)
     for (const other of importsOf(path, /(?:from |import\()'(\.[^']+)\.js'/g)) reached.add(other);
   assert.ok(reached.has('analysis/syntax/parse.ts'));

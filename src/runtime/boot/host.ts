@@ -19,6 +19,15 @@ export interface Host<Parts = unknown> extends Head {
   die(status: number, message: string): never;
   /** Checks the whole body, if there is one. */
   verify?(): void;
+  /** These two are for a file with a body. The second checks it, and keeps it where no new release can change it. */
+  readBytes(position: number, length: number): Buffer;
+  holdInMemory(): void;
+  /** A copy of this release in the cache, which is read once the executable has been written over. */
+  keptRelease?: string;
+  /** Set in a worker or fork that runs from such a copy, since the executable is another release by now. */
+  isReplaced?: boolean;
+  /** Looks at every unpacked file, once in a run, and restores those that have changed. */
+  checkTree?(): void;
   /** This machine's, if native code ties the file to some. */
   platform?: string;
   /** Tells this run's own processes from those of another. */

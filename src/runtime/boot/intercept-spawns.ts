@@ -11,6 +11,8 @@ export interface Spawn {
   /** Absent if the program has ended when the call returns. */
   child?: ChildProcess;
   isDetached?: boolean;
+  /** It has a channel for messages, as from `fork` or `cluster`. */
+  isFork?: boolean;
   /** Set by an editor. It is called before the program's own listeners hear that the child has ended. */
   onEnd?(): void;
 }
@@ -27,6 +29,7 @@ interface Normalised extends Options {
   args?: string[];
   cwd?: string;
   envPairs?: string[];
+  stdio?: unknown;
 }
 
 /** As in `sh -c`, `bash -ec` and `cmd /c`. */
@@ -56,6 +59,7 @@ function interceptAsynchronous(prototype: { spawn(options: Normalised): unknown 
       env: Object.fromEntries(pairs),
       child: this,
       isDetached: options.detached,
+      isFork: Array.isArray(options.stdio) && options.stdio.includes('ipc'),
     };
     edit(edited);
     const {

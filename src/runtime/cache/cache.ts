@@ -1,14 +1,26 @@
-import { lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  ftruncateSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeSync,
+} from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
 import { startedAs } from '../boot/started-as.js';
-import { cacheRoots, temporaryFolders, USERS } from './cache-folders.js';
+import { cacheRoots, scratchPath, temporaryFolders, USERS } from './cache-folders.js';
 import { holdMarker } from './owners.js';
 import { assertPrivate, privateFolder } from './private-folder.js';
 import type * as prune from './prune.js';
 import { changedAt, readStamps, stampOf, writeStamps } from './stamps.js';
 import type * as unpack from './unpack.js';
+import { watchReads } from './watch-reads.js';
 
 export interface Parts {
   prune: typeof prune;
@@ -46,14 +58,48 @@ function pruneIfDue(host: Host<Parts>, folder: string, lastUsedAt = 0): void {
 function checkAndUnpack(host: Host<Parts>, folder: string): void {
   const stamps = readStamps(folder);
   const stamp = stampOf(host.descriptor);
-  const isChecked = !!stamp && stamps.executables.includes(stamp);
-  const isWhole =
-    !host.manifest.trees || !!stamps.tree?.every(([path, time]) => changedAt(`${folder}/files/${path}`) === time);
-  if (isChecked && isWhole) return;
-  if (!isChecked) host.verify?.();
-  if (!isChecked && stamp) stamps.executables.push(stamp);
-  if (!isWhole) stamps.tree = host.part('unpack').ensureTree(host, folder);
-  attempt(() => writeStamps(folder, stamps));
+  const isChecked = host.isReplaced || (!!stamp && stamps.executables.includes(stamp));
+  let isTreeChecked = !host.manifest.trees;
+  function checkTree(): void {
+    if (isTreeChecked) return;
+    isTreeChecked = true;
+    Object.assign(stamps, host.part('unpack').ensureTree(host, folder, stamps.wholeAt));
+    attempt(() => writeStamps(folder, stamps));
+  }
+  if (!isChecked) {
+    host.verify?.();
+    if (stamp) stamps.executables.push(stamp);
+    attempt(() => writeStamps(folder, stamps));
+  }
+  const release = join(folder, 'release');
+  if (!host.isReplaced && !existsSync(release)) attempt(() => keepRelease(host, release));
+  host.keptRelease = release;
+  if (!stamps.tree?.every(([path, time]) => changedAt(`${folder}/files/${path}`) === time)) checkTree();
+  host.checkTree = () => void attempt(checkTree);
+  if (!isTreeChecked) watchReads(host, folder, stamps, host.checkTree);
+}
+
+/** `cp` over the executable destroys what this run has yet to read. The copy has holes for what is unpacked already. */
+function keepRelease(host: Host, release: string): void {
+  const scratch = scratchPath(dirname(release));
+  const descriptor = openSync(scratch, 'wx', 0o600);
+  try {
+    const pieces = [['head', host.length] as const, ...(host.manifest.body ?? [])];
+    let position = 0;
+    for (const [name, length] of pieces) {
+      if (
+        !/^(data|node)[.-]/.test(name) &&
+        writeSync(descriptor, host.readBytes(position, length), 0, length, position) < length
+      )
+        return;
+      position += length;
+    }
+    ftruncateSync(descriptor, position);
+    renameSync(scratch, release);
+  } finally {
+    closeSync(descriptor);
+    rmSync(scratch, { force: true });
+  }
 }
 
 function openIn(host: Host<Parts>, root: string): string {
@@ -65,7 +111,7 @@ function openIn(host: Host<Parts>, root: string): string {
   assertPrivate(folder);
   markAsRunning(folder);
   // Before unpacking, which may need the room.
-  attempt(() => pruneIfDue(host, folder, lastUsedAt));
+  if (!host.isReplaced) attempt(() => pruneIfDue(host, folder, lastUsedAt));
   checkAndUnpack(host, folder);
   host.say(`using the cache in ${folder}`);
   return folder;
@@ -100,7 +146,7 @@ export function openBuildFolder(host: Host<Parts>): string | undefined {
       host.say(`passing over a cache folder: ${reasons.at(-1)}`);
     }
   }
-  if (!trees) return void host.verify?.();
+  if (!trees) return void (host.isReplaced || host.holdInMemory());
   const advice = 'Set POLYGLOT_CACHE_DIR to a folder of your own, on a disk with free space that allows programs.';
   host.die(73, `cannot unpack its files (${reasons[0]}). ${advice}`);
 }

@@ -2,17 +2,17 @@ import { join, sep } from 'node:path';
 import { Script } from 'node:vm';
 import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
-import type * as scripted from '../scripted/scripted.js';
 import { CodeStore } from './code-store.js';
 import type { Compiler } from './compiler.js';
+import { PlainLoader } from './plain-loader.js';
 import { cacheRealCode } from './real-code.js';
 
-export interface Parts {
-  scripted: typeof scripted;
+export interface CodeCache extends Compiler {
+  /** Gives the value of the linked program's code. `source` is called only if the store lacks it. */
+  compileProgram(source: () => string, filename: string): unknown;
+  /** Whether earlier runs have left all that a run with these arguments is likely to need. */
+  isWarm: boolean;
 }
-
-/** Gives the value of the linked program's code. `source` is called only if the store lacks it. */
-export type CompileProgram = (source: () => string, filename: string) => unknown;
 
 const REFRESH_AFTER_MS = 24 * 60 * 60 * 1000;
 /** A server may never exit cleanly, so the cache is also taken once it has had time to start. */
@@ -28,7 +28,7 @@ function shapeOf(args: string[]): string {
 }
 
 /** Uses V8's code from earlier runs, for the linked program and for real modules, and arranges to keep this run's. */
-export function openCodeCache(host: Host<Parts>, folder: string): CompileProgram | undefined {
+export function openCodeCache(host: Host, folder: string): CodeCache | undefined {
   const { POLYGLOT_NO_CODE_CACHE, NODE_OPTIONS, NODE_V8_COVERAGE } = process.env;
   const flags = [...process.execArgv, NODE_OPTIONS].join();
   // These want each module from Node's own hands.
@@ -76,19 +76,26 @@ export function openCodeCache(host: Host<Parts>, folder: string): CompileProgram
   if (isNewShape) shapes.push(shape);
   if (isNewShape || Date.now() - savedAt > REFRESH_AFTER_MS) markDue();
   process.on('exit', () => attempt(save));
-  const compiler: Compiler = { tree: join(folder, 'files') + sep, store, compile, evaluate, markDue };
+  const compiler: Compiler = {
+    tree: join(folder, 'files') + sep,
+    store,
+    plain: new PlainLoader(host),
+    compile,
+    evaluate,
+    markDue,
+  };
   if (host.manifest.trees) cacheRealCode(host, folder, compiler);
   // The parts of the runtime that are still to come are cached too.
   host.part = (name) => {
     const source = (): string => `(function (require) {${host.section(name)}\n})`;
     return (evaluate(`part ${name}`, source, `node:polyglot/${name}`) as (load: NodeJS.Require) => never)(host.require);
   };
-  if (host.manifest.sections.includes('scripts')) host.part('scripted').runModulesAsScripts(host, compiler);
-  return (source, filename) => {
+  function compileProgram(source: () => string, filename: string): unknown {
     // Its code names its file, and the executable may lie in several places.
     const name = `program ${filename}`;
     const stored = store.read(name);
     tell(stored);
     return compile(name, stored?.source ?? source(), filename, stored).runInThisContext();
-  };
+  }
+  return { ...compiler, compileProgram, isWarm: !isDue };
 }

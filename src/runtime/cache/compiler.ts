@@ -1,5 +1,6 @@
 import type { Script } from 'node:vm';
 import type { CodeStore, Stored } from './code-store.js';
+import type { PlainLoader } from './plain-loader.js';
 
 interface Offsets {
   lineOffset?: number;
@@ -11,6 +12,7 @@ export interface Compiler {
   /** The unpacked tree, with a separator at its end. */
   tree: string;
   store: CodeStore;
+  plain: PlainLoader;
   compile(name: string, source: string, filename: string, stored: Stored | undefined, offsets?: Offsets): Script;
   /** Gives the value of a script. `source` is called only if the store lacks it. */
   evaluate(name: string, source: () => string, filename: string, offsets?: Offsets): unknown;

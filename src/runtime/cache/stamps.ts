@@ -10,6 +10,10 @@ export interface Stamps {
   executables: string[];
   /** Paths in the tree, each with its time when the tree was whole. A folder's changes when a file leaves it. */
   tree?: [path: string, changedAt: number][];
+  /** When the tree was last whole. A file that has changed since then is suspect. */
+  wholeAt?: number;
+  /** The files that are meant to be empty. A power cut empties a file without changing its time. */
+  empty?: string[];
 }
 
 const MOST_EXECUTABLES = 16;

@@ -154,7 +154,7 @@ export class CommandFolder implements Provider {
   private open(names: string[]): void {
     const { overlay } = this;
     const { paths } = overlay;
-    if (this.users === 0 && !existsSync(join(this.top, SETTLED))) this.settle();
+    if (this.users === 0) this.recover();
     if (this.users++ === 0) process.off('exit', this.onExit).on('exit', this.onExit);
     rmSync(join(this.top, SETTLED), { force: true });
     this.fill();
@@ -177,6 +177,13 @@ export class CommandFolder implements Provider {
         this.links.set(path, beside);
       }
     }
+  }
+
+  /** After a kill, a changed file is a script's work. After a run that ended well, it is damage. */
+  private recover(): void {
+    if (!existsSync(join(this.top, SETTLED))) return this.settle();
+    for (const path of this.changedPaths())
+      if (this.overlay.paths.kindOf(path)) rmSync(this.placeOf(path), { force: true });
   }
 
   private readonly onExit = (): void => {

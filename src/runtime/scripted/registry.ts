@@ -29,6 +29,7 @@ export class Instance {
   namespace?: object;
   hasStarted = false;
   body = (): unknown => undefined;
+  private position = -1;
   private failure?: { error: unknown };
   private readonly values = new Map<string, unknown>();
   private readonly followers = new Map<string, Setter[]>();
@@ -55,18 +56,28 @@ export class Instance {
     if (read) for (const variable of this.followers.keys()) this.publish(variable, read(variable));
   }
 
-  /** As in Node, it runs once, after what it imports, and fails again in the same way. */
+  /** As in Node, it runs once, after what it imports, and fails again in the same way. So does the rest of its cycle. */
   run(): void {
-    if (this.failure) throw this.failure.error;
-    if (this.hasStarted) return;
-    this.hasStarted = true;
+    const unfinished: Instance[] = [];
     try {
-      for (const dependency of this.dependencies) dependency.run();
-      this.body();
+      this.runWithin(unfinished);
     } catch (error) {
-      this.failure = { error };
+      for (const member of unfinished) member.failure = { error };
       throw error;
     }
+  }
+
+  /** A module stays in `unfinished` until its whole cycle has run. Gives the first place there that it leads back to. */
+  private runWithin(unfinished: Instance[]): number {
+    if (this.failure) throw this.failure.error;
+    if (this.hasStarted) return unfinished[this.position] === this ? this.position : Infinity;
+    this.hasStarted = true;
+    this.position = unfinished.push(this) - 1;
+    let first = this.position;
+    for (const dependency of this.dependencies) first = Math.min(first, dependency.runWithin(unfinished));
+    this.body();
+    if (first === this.position) unfinished.length = first;
+    return first;
   }
 }
 

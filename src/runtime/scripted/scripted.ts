@@ -16,16 +16,6 @@ import { substituter } from './substitute-sources.js';
 
 const MODULE_ENDINGS = ['.js', '.mjs', ''];
 
-/** Any other flag might change what a name resolves to, or how a module loads. */
-const HARMLESS_FLAG =
-  /^(--(max[-_]|stack|no-warnings|no-deprecation|disable-warning|use-|cpu-prof|dns-|tls-|unhandled)|[^-]|$)/;
-
-/** The build resolved each import as a Node does that can `require` an ES module. */
-function resolvesAsBuilt(): boolean {
-  const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/[\s"]+/)];
-  return !!process.features.require_module && flags.every((flag) => HARMLESS_FLAG.test(flag));
-}
-
 /** Importers of a built-in's names see its new functions after this call. */
 function followBuiltins(registry: Registry): void {
   const { syncBuiltinESMExports: sync } = Module;
@@ -36,8 +26,9 @@ function followBuiltins(registry: Registry): void {
   sync();
 }
 
-export function runModulesAsScripts(host: Host, { tree, store, evaluate, markDue }: Compiler): void {
-  const substitute = resolvesAsBuilt() && substituter();
+export function runModulesAsScripts(host: Host, { tree, store, plain, evaluate, markDue }: Compiler): void {
+  // The build resolved each import as a Node does that can `require` an ES module.
+  const substitute = process.features.require_module && substituter();
   if (!substitute) return;
   const treeUrl = pathToFileURL(tree).href;
   const project = join(tree, host.manifest.root);
@@ -62,12 +53,18 @@ export function runModulesAsScripts(host: Host, { tree, store, evaluate, markDue
   });
   const facades = new Facades(registry);
   const { scripted } = store.facts;
-  substitute(host, {
+  let isOpen = true;
+  plain.beforeEnd(() => {
+    isOpen = false;
+  });
+  substitute(host, plain, {
     has(file) {
       // With a query, a URL names another instance.
       const isInTree = file.startsWith(tree) || (file.startsWith(treeUrl) && !/[?#]/.test(file));
       if (!isInTree || !MODULE_ENDINGS.includes(extname(file))) return false;
       const path = pathOf(file);
+      // One that is in use must keep its one instance, even after the shortcuts have ended.
+      if (!isOpen) return registry.instances.has(path);
       if (Object.hasOwn(scripted, path)) return !!scripted[path];
       scripted[path] = Array.isArray(recipeOf(path));
       markDue();

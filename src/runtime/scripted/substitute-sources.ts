@@ -1,6 +1,8 @@
 // The two ways to give Node's loader another source for a file, within this thread.
+
 import { Module } from 'node:module';
 import type { Host } from '../boot/host.js';
+import type { PlainLoader } from '../cache/plain-loader.js';
 
 export interface Substitutes {
   /** `file` is a path or a URL. */
@@ -11,7 +13,7 @@ export interface Substitutes {
 }
 
 type LoadHook = (url: string, context: object, next: (url: string, context: object) => unknown) => unknown;
-const loader = Module as unknown as { registerHooks(hooks: { load: LoadHook }): void; register: () => unknown };
+const loader = Module as unknown as { registerHooks(hooks: { load: LoadHook }): void };
 
 const LOADERS_READ = /\b(getSource(Sync)?|loadSource|getMaybeCachedSource|defaultLoadImpl) \(node:internal\/modules\//;
 
@@ -26,14 +28,19 @@ function isCalledByLoader(): boolean {
   return LOADERS_READ.test(`${stack}`);
 }
 
-function byWrappingFs({ require }: Host, substitutes: Substitutes): void {
+function byWrappingFs({ require }: Host, plain: PlainLoader, substitutes: Substitutes): void {
   let isOn = true;
+  // From then on Node may read in another thread, or through a wrapper that hides who asks.
+  plain.beforeEnd(() => {
+    substitutes.settle();
+    isOn = false;
+  });
   const fs = require('node:fs');
   for (const [owner, name] of [
     [fs, 'readFileSync'],
     [fs.promises, 'readFile'],
   ]) {
-    owner[name] = new Proxy(owner[name], {
+    let current = new Proxy(owner[name], {
       apply(read, self, args) {
         const file = args[0]?.href ?? args[0];
         const isSubstituted = isOn && typeof file === 'string' && substitutes.has(file) && isCalledByLoader();
@@ -41,18 +48,22 @@ function byWrappingFs({ require }: Host, substitutes: Substitutes): void {
         return owner === fs ? substitutes.sourceOf(file) : Promise.resolve(substitutes.sourceOf(file));
       },
     });
+    const ours = current;
+    // Packages copy the properties of `fs` to an object of their own, and then replace some there.
+    function set(this: object, value: unknown): void {
+      if (this !== owner)
+        return void Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+      if (value !== ours) plain.end();
+      current = value;
+    }
+    function get(this: object): unknown {
+      return this === owner ? current : ours;
+    }
+    Object.defineProperty(owner, name, { get, set });
   }
-  // From then on Node reads in another thread.
-  loader.register = new Proxy(loader.register, {
-    apply(register, self, args) {
-      if (isOn) substitutes.settle();
-      isOn = false;
-      return Reflect.apply(register, self, args);
-    },
-  });
 }
 
-function byHook(_: Host, substitutes: Substitutes): void {
+function byHook(_: Host, __: PlainLoader, substitutes: Substitutes): void {
   loader.registerHooks({
     load: (url, context, next) =>
       substitutes.has(url)

@@ -7,22 +7,26 @@ import type * as cache from '../cache/cache.js';
 import type * as codeCache from '../cache/code-cache.js';
 import type * as settings from '../job/settings.js';
 import { createCoreLinker } from '../modules/core-linker.js';
+import type * as scripted from '../scripted/scripted.js';
 import { awaitMain } from './await-main.js';
+import type * as ownRelease from './own-release.js';
 import type * as places from './places.js';
 
-interface Parts extends cache.Parts, codeCache.Parts, places.Parts, settings.Parts {
+interface Parts extends cache.Parts, places.Parts, settings.Parts {
   body: typeof body;
   cache: typeof cache;
   'code-cache': typeof codeCache;
   'eval-start': typeof evalStart;
+  'own-release': typeof ownRelease;
   places: typeof places;
+  scripted: typeof scripted;
   settings: typeof settings;
   stack: typeof stack;
 }
 
 export function start(host: Host<Parts>): void {
   const { env, versions } = process;
-  const { node, body, settings } = host.manifest;
+  const { node, body, settings, sections } = host.manifest;
   // Every `require` counts in a small program's start, so this one waits until it is needed.
   const fs = (): typeof import('node:fs') => host.require('fs');
   host.say = (decision) => env.COLODEBUG && fs().writeSync(2, `:: ${decision}\n`);
@@ -50,17 +54,24 @@ export function start(host: Host<Parts>): void {
       `cannot use Node ${versions.node}, as it needs ${node.major}.${node.minor}; set POLYGLOT_NODE to another`,
     );
   } else if (!fits) host.part('relaunch').handOver(host, 'search', stage);
-  else if (settings) host.part('settings').prepare(host, stage, () => run(host));
-  else run(host);
+  else {
+    if (sections.includes('own-release')) host.part('own-release').stayOnRelease(host);
+    if (settings) host.part('settings').prepare(host, stage, () => run(host));
+    else run(host);
+  }
 }
 
 function run(host: Host<Parts>): void {
   const { key, start, sections, linksPackages } = host.manifest;
+  // `polyglot check` watches from here, beneath our hooks. As a preload it would end the shortcuts of the code cache.
+  if (process.env._POLYGLOT_PROBE) host.require(process.env._POLYGLOT_PROBE);
   const folder = key ? host.part('cache').openBuildFolder(host) : undefined;
-  const compile =
+  const code =
     folder && sections.includes('code-cache') ? host.part('code-cache').openCodeCache(host, folder) : undefined;
+  if (!code?.isWarm) host.checkTree?.();
   const linker = createCoreLinker(host.require);
   const places = sections.includes('places') ? host.part('places').openPlaces(host, folder, linker) : undefined;
+  code?.plain.begin(() => sections.includes('scripts') && host.part('scripted').runModulesAsScripts(host, code));
   // Node keeps quiet about some deprecations if the file that is to blame lies in node_modules.
   const filename = linksPackages ? `${host.file}/node_modules/program` : host.file;
   if (start.kind !== 'real' || sections.includes('maps')) watchErrors(host, filename, places?.project);
@@ -68,7 +79,7 @@ function run(host: Host<Parts>): void {
   if (start.kind === 'module') delete process.mainModule;
   const source = (): string => `${host.section('program')}`;
   const link = (): ProgramFactory =>
-    (compile ? compile(source, filename) : host.evaluate(`return ${source()}`, filename)) as ProgramFactory;
+    (code ? code.compileProgram(source, filename) : host.evaluate(`return ${source()}`, filename)) as ProgramFactory;
   const main = start.kind === 'real' && places ? places.runMain : link()(linker as Linker);
   const begin =
     start.kind === 'commonjs' || start.kind === 'real'

@@ -46,6 +46,7 @@ export function joinProgram(
     : !given || isUnder(attempt(() => realpathSync(given)) ?? '', roots.tree);
   if (isIndirect && !isOurs) return;
 
+  if (process.env._POLYGLOT_PROBE) createRequire(executable)(process.env._POLYGLOT_PROBE);
   const guard = installGuard(roots, layout, false);
   const main = (isIndirect && ownScript) || given;
   const mainPath = main && guard.modules.pathOf(main);
