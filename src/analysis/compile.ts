@@ -1,4 +1,5 @@
 import type { Loader, Message, TransformOptions } from 'esbuild';
+import type { Loaders } from '../contract/linker.js';
 import type { NodeRequirement } from '../contract/manifest.js';
 import { needsCompiling } from '../project/files.js';
 import type { Tsconfig } from '../project/tsconfig.js';
@@ -8,6 +9,7 @@ import { stripTypes } from './typescript/strip-types.js';
 export interface CompileOptions {
   node: NodeRequirement;
   define?: Record<string, string>;
+  loaders?: Loaders;
 }
 
 export interface Compiled {

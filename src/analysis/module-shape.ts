@@ -1,5 +1,7 @@
 // What an ES module takes and gives, and where it writes what it gives.
+
 import type * as t from 'oxc-parser';
+import { mayMakeImport } from './scan/signs.js';
 import { type Binding, Scopes } from './syntax/scopes.js';
 import {
   isCall,
@@ -11,7 +13,6 @@ import {
   nameIn,
   parentOf,
   parseNodes,
-  stringOf,
 } from './syntax/syntax.js';
 
 /** A name in another module, or that module's namespace if `name` is absent. */
@@ -63,10 +64,10 @@ function isExportedInPlace(writer: Node): boolean {
 const isEvaluator = (node: Node, scopes: Scopes): boolean =>
   scopes.isGlobal(node, 'eval') || (node.type === 'Identifier' && node.name === 'AsyncFunction');
 
-function isFunctionMaker(node: Node, scopes: Scopes): boolean {
+export function isFunctionMaker(node: Node, scopes: Scopes): boolean {
   const parent = parentOf(node);
   if (!scopes.isGlobal(node, 'Function') || !isCall(parent) || parent.callee !== node) return false;
-  return parent.arguments.some((argument) => stringOf(argument)?.includes('import') ?? true);
+  return mayMakeImport(parent);
 }
 
 function metaKeyOf(meta: Node): string {

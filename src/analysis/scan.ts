@@ -6,6 +6,7 @@ import { abridge } from './scan/abridge.js';
 import {
   computedPrefixes,
   type Load,
+  registeredLoads,
   requireAliases,
   seemingLoads,
   withoutRepeats,
@@ -84,6 +85,7 @@ export function scan(code: string, syntax: ModuleSyntax, isOwn: boolean, checksN
       specifier && !glob ? [{ specifier, kind: 'import()' }] : [],
     ),
     ...writtenLoads(tree),
+    ...(traits.has('registers') ? registeredLoads(tree) : []),
     ...(computes ? seemingLoads(tree, signs.has('evaluation')) : []),
   ];
   const free = new Set<FreeName>();

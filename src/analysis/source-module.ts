@@ -6,7 +6,7 @@ import { isScript, needsCompiling } from '../project/files.js';
 import type { Package, Project } from '../project/project.js';
 import { positionIn, readText } from '../project/read-text.js';
 import type { Resolver } from '../project/resolver.js';
-import type { Tsconfigs } from '../project/tsconfig.js';
+import type { Tsconfig, Tsconfigs } from '../project/tsconfig.js';
 import {
   type Compiled,
   type CompileOptions,
@@ -16,6 +16,7 @@ import {
   toOlderSyntax,
 } from './compile.js';
 import { toError, toWarning, withInlineMap } from './esbuild.js';
+import { type FileImport, findFileImports, loadsOfWasm, withoutFileImports } from './file-imports.js';
 import { lexModule, type ModuleSyntax } from './lexer.js';
 import type { OwnUses } from './own/own-uses.js';
 import { withoutRepeats } from './scan/loads.js';
@@ -34,6 +35,7 @@ export interface SourceModule extends Omit<Scan, 'signs' | 'nodes' | 'isModule'>
   owner: Package | undefined;
   format: Format;
   syntax: ModuleSyntax;
+  fileImports: FileImport[];
   /** These two are for the user's own files alone. */
   strings: string[];
   uses?: OwnUses;
@@ -48,6 +50,8 @@ export interface Surroundings extends CompileOptions {
   project: Project;
   resolver: Resolver;
   tsconfigs: Tsconfigs;
+  /** As Node's type stripping does, and `verbatimModuleSyntax`. */
+  keepsImports?: boolean;
 }
 
 const NO_SYNTAX: ModuleSyntax = { statements: [], calls: [], metas: [], exports: [], isModule: false };
@@ -80,7 +84,9 @@ export function positionOf({ file, code, mappings }: SourceModule, offset: numbe
 }
 
 function formatOf(project: Project, file: string, isModule: boolean, isOwn: boolean): Format {
-  if (isDeclaredModule(project, file)) return 'module';
+  // `require` takes a file with no ending for CommonJS, whatever package.json says.
+  const isBareCommonJs = !extname(file) && file !== project.entry && !isModule;
+  if (isDeclaredModule(project, file) && !isBareCommonJs) return 'module';
   if (file.endsWith('.cjs') || !isModule) return 'commonjs';
   return needsCompiling(file) || (isOwn && needsCompiling(project.entry)) ? 'interop' : 'module';
 }
@@ -95,7 +101,11 @@ async function compiledSource(file: string, isOwn: boolean, around: Surroundings
     const { withDecoratorMetadata } = await import('./typescript/decorator-metadata.js');
     source = await withDecoratorMetadata(file, source, tsconfig, around);
   }
-  return compile(file, source, around, tsconfig);
+  const verbatim = {
+    ...tsconfig,
+    compilerOptions: { ...tsconfig?.compilerOptions, verbatimModuleSyntax: true },
+  } as Tsconfig;
+  return compile(file, source, around, around.keepsImports && !file.endsWith('.cts') ? verbatim : tsconfig);
 }
 
 /** Where our parser objects, esbuild judges: it words the mistake, or turns syntax that is too new into older. */
@@ -123,7 +133,17 @@ async function readCode(module: SourceModule, around: Surroundings, compiled?: C
   // import a from './a'; module.exports = a
   const isMixed = format === 'interop' && syntax.metas.length === 0 && signs.has('exports');
   if (isMixed && !compiled) return readCode(module, around, await toCommonJs(withInlineMap(code, 'source', mappings)));
-  const read = { ...module, ...found, code, mappings, syntax, format };
+  const fileImports = findFileImports(code, syntax, around.loaders);
+  const read = {
+    ...module,
+    ...found,
+    loads: withoutFileImports(found.loads, syntax, fileImports),
+    code,
+    mappings,
+    syntax,
+    format,
+    fileImports,
+  };
   if (owner) return read;
 
   read.strings = nodes.length > 0 ? stringsInTree(nodes) : stringsIn(code);
@@ -147,7 +167,7 @@ export async function withOwnUses(module: SourceModule, nodes?: Node[]): Promise
     ...uses.loads,
     ...module.loads.filter((load) => !load.isOptional || uses.computesLoads),
   ]);
-  return { ...module, uses, traits, loads };
+  return { ...module, uses, traits, loads: withoutFileImports(loads, syntax, module.fileImports) };
 }
 
 /** Gives the user's modules the warnings and errors that esbuild has for them, if it has not compiled them itself. */
@@ -173,6 +193,7 @@ export async function readModule(file: string, around: Surroundings): Promise<So
   const findings = {
     loads: [],
     prefixes: [],
+    fileImports: [],
     strings: [],
     warnings: [],
     traits: new Set<never>(),
@@ -186,6 +207,7 @@ export async function readModule(file: string, around: Surroundings): Promise<So
     syntax: NO_SYNTAX,
     ...findings,
   };
+  if (file.endsWith('.wasm')) return { ...module, loads: loadsOfWasm(file) };
   if (!isScript(file) && extname(file) !== '' && file !== around.project.entry) return module;
   return readCode(module, around).catch((error) => ({
     ...module,

@@ -8,6 +8,8 @@ export type Trait =
   | 'computes'
   /** It asks which file called or loaded it. */
   | 'caller'
+  /** It takes a stack trace apart, which tells it its caller's file. */
+  | 'stack'
   /** It asks where the main module lies. */
   | 'main'
   /** It reads the path that the program was started by. */
@@ -30,12 +32,13 @@ const SHOWN_BY: Record<Trait, Sign[][]> = {
   place: [['own place'], ['import.meta']],
   computes: [['loose loader'], ['computed import()'], ['evaluation', 'import() in text']],
   caller: [['caller'], ['stack as text', 'loose loader'], ['stack as text', 'evaluation', 'import() in text']],
+  stack: [['stack as text']],
   main: [['main module']],
   argv: [['argv[1]']],
   hooks: [['require.cache'], ['Module', 'loader internals']],
   redirects: [['new module.paths'], ['Module', 'new resolver'], ['Module', 'register']],
   registers: [['Module', 'register']],
-  imports: [['import()'], ['eval of anything'], ['evaluation', 'import() in text']],
+  imports: [['import()'], ['eval of anything'], ['Function of anything'], ['evaluation', 'import() in text']],
   deprecated: [['deprecated']],
   climbs: [
     ['own place', 'way up'],

@@ -37,7 +37,7 @@ function fromFolder(folder: string, tool: unknown, where: string): Given {
 /** Flags win. Those that set names do so name by name, and the rest replace the setting. */
 function merge(settings: Given, flags: Given): Given {
   const [stored, typed] = [settings, flags].map((given) => parseOptions(given, String));
-  const byName = (['env', 'define', 'requireEnv'] as const).map((name) => [
+  const byName = (['env', 'define', 'loader', 'requireEnv'] as const).map((name) => [
     name,
     { ...stored?.[name], ...typed?.[name] },
   ]);

@@ -49,6 +49,10 @@ export interface PlacesLinker {
   importExternal(specifier: string): Promise<unknown>;
   /** Imported JSON or text: the copy beside the executable if there is one, else `embedded` or the one in the tree. */
   data(path: string, embedded?: () => unknown): unknown;
+  /** The namespace of a file that is imported for its contents. */
+  contents(path: string, loader: Loader): { default: unknown };
+  /** `Function`, for linked code whose text may call `import()`. */
+  Function(...texts: string[]): unknown;
   /** `import()` in a real module of the user's. `native` is that module's own. */
   importFor(path: string, native: Import, specifier: unknown, options?: Parameters<Import>[1]): Promise<unknown>;
   /** Turns what a package imports, if it names one of the user's embedded modules, into that module's real name. */
@@ -90,3 +94,14 @@ export type ProgramFactory = (linker: Linker) => () => Promise<unknown>;
 
 /** A parameter of the linked program and, for real modules, a global that is not enumerable. */
 export const LINKER_NAME = '__polyglot';
+
+export type Loader = 'text' | 'bytes' | 'json';
+/** By file ending, with its dot. */
+export type Loaders = Record<string, Loader>;
+
+/** How an import gives a file's contents, if it does. `type` is its attribute. */
+export function loaderFor(specifier: string, type: string | undefined, loaders: Loaders = {}): Loader | undefined {
+  if (type === 'text' || type === 'bytes') return type;
+  if (specifier.endsWith('?raw')) return 'text';
+  return Object.entries(loaders).find(([ending]) => specifier.endsWith(ending))?.[1];
+}

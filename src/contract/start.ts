@@ -1,3 +1,5 @@
+import type { Loaders } from './linker.js';
+
 /** How the program starts. Every path is from the project's folder. */
 export interface Start {
   entry: string;
@@ -12,6 +14,9 @@ export interface Start {
   isCommand?: boolean;
   /** Set if a job's entry must keep its file name, because code looks for that in process.argv[1]. */
   keepsEntryName?: boolean;
+  loaders?: Loaders;
+  /** The program registers hooks for ES modules, by a name that may start from one of its own places. */
+  registersHooks?: boolean;
   preloads?: [flag: '--require' | '--import', path: string][];
   /** ES modules that are loaded by `require`. A Node that cannot do so imports them first. */
   requiredModules?: string[];

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import MagicString from 'magic-string';
-import type { DynamicImport } from '../analysis/lexer.js';
+import type { DynamicImport, ModuleSyntax } from '../analysis/lexer.js';
 import type { ArgvTest } from '../analysis/own/argv-tests.js';
 import { type SourceModule, withOwnUses } from '../analysis/source-module.js';
 import type { Span } from '../analysis/syntax/syntax.js';
@@ -97,4 +97,10 @@ export async function mendPaths(plan: Plan, module: SourceModule, edits: Edits, 
   const builders = handsOver && !owner ? (analysed.uses?.pathBuilders ?? []) : [];
   for (const span of builders.filter(({ isFromPlace }) => isForAddons || isFromPlace))
     edits.wrap(span, filterIfPresent('handOver'));
+}
+
+/** A module's imports, less those that give a file's contents. */
+export function moduleImports({ syntax, fileImports }: SourceModule): Pick<ModuleSyntax, 'statements' | 'calls'> {
+  const isOfModule = (each: object): boolean => !fileImports.some((other) => other.syntax === each);
+  return { statements: syntax.statements.filter(isOfModule), calls: syntax.calls.filter(isOfModule) };
 }

@@ -5,6 +5,7 @@ import { isHiddenByCounterpart } from '../plan/own/kinds.js';
 import { sourceOfPattern } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
 import { ancestors } from '../project/package-json.js';
+import { HOLE } from '../project/path-patterns.js';
 import { redirectOf, twinOf } from './real-module.js';
 
 export const hasTrait = ({ graph }: Plan, trait: Trait): boolean =>
@@ -58,7 +59,10 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     written: plan.written.map(({ pattern }) => sourceOfPattern(project.pathOf(pattern))).sort(),
     handedOn: [...selection.handedOn].map((folder) => project.pathOf(folder)).sort(),
     working: byPath([...selection.working].map(([path, { isOnly }]) => [path, isOnly])),
-    aliases: [],
+    aliases: [...selection.aliases].map(([name, paths]) => [
+      name.replace(HOLE, '*'),
+      paths.map((path) => project.pathOf(path).replace(HOLE, '*')),
+    ]),
     followsArgv: plan.followsArgv,
     startsByRelativeName: graph.own.some(({ module }) => module.uses?.startedScripts.length),
     hasAddons: plan.hasAddons,

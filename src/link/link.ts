@@ -103,7 +103,7 @@ export async function link(plan: Plan): Promise<Bundle> {
     hasDefaults ||
     edited.length > 0 ||
     !!start.keepsEntryName ||
-    !!start.preloads;
+    !!(start.preloads || start.registersHooks);
   const tree = buildTree(plan, prepared, isGuarded && project.isCommand);
   const { name, version } = project.nearestJson(project.entry, (json) => json.name);
   return {

@@ -1,4 +1,5 @@
 // Makes a real module ready for Node. Most stay as they are.
+
 import { dirname, relative } from 'node:path';
 import { toCommonJs } from '../analysis/compile.js';
 import { withInlineMap } from '../analysis/esbuild.js';
@@ -9,7 +10,8 @@ import type { Plan } from '../plan/plan.js';
 import { isScript, needsCompiling, readStart } from '../project/files.js';
 import { utf16Encoding } from '../project/read-text.js';
 import { Code, call, callIfPresent, filterIfPresent, literal } from './calls.js';
-import { answerKindTests, Edits, edgeFor, keywordOf, mendPaths, wholeOf } from './edits.js';
+import { declarationsFor, replaceFileImports } from './contents-imports.js';
+import { answerKindTests, Edits, edgeFor, keywordOf, mendPaths, moduleImports, wholeOf } from './edits.js';
 
 export interface RealModule {
   /** Where Node loads it from: its own place, or a twin's beside that. */
@@ -19,8 +21,8 @@ export interface RealModule {
 }
 
 const STRICT = /^(\s|\/\/.*|\/\*([^*]|\*(?!\/))*\*\/)*["']use strict["']/;
-/** new Function('name', 'return import(name)') */
-const HIDDEN_IMPORT = /["'`]\s*(?:return\s+|\([\w$]*\)\s*=>\s*)?import\(([\w$]+)\)/dg;
+/** `name` in Function('return (name) => import(name)'), and in any other spelling of such text. */
+const HIDDEN_IMPORT = /["'`][^"'`\n]{0,80}?\bimport\s*\(\s*([\w$]+)\s*[,)]/dg;
 
 export const runsAsEsm = (plan: Plan, { format }: SourceModule): boolean =>
   format === 'module' || (format === 'interop' && plan.isInteropAsync);
@@ -66,7 +68,7 @@ function relativeUrl(from: string, to: string): string {
   return path.startsWith('../') ? path : `./${path}`;
 }
 
-async function editStatement(plan: Plan, node: GraphNode, statement: StaticImport, edits: Edits): Promise<void> {
+function editStatement(plan: Plan, node: GraphNode, statement: StaticImport, edits: Edits): void {
   const { code, file, format } = node.module;
   const edge = edgeFor(node, 'import', statement.specifier);
   if (!edge) return;
@@ -83,22 +85,20 @@ async function editStatement(plan: Plan, node: GraphNode, statement: StaticImpor
     wholeOf(statement),
     plan.graph.get(edge.target.file)?.module.format === 'commonjs' ? `import ${specifier}` : '',
   );
-  const holder = `__namespace${statement.importStart}`;
-  edits.opening.push(`const ${holder} = ${namespace};`);
-  const { bindingsOf } = await import('../analysis/import-bindings.js');
-  for (const [at, { imported, local = `${holder}_${at}`, exported }] of bindingsOf(
-    code.slice(statement.importStart, statement.importEnd),
-  ).entries()) {
-    edits.opening.push(`const ${local} = ${holder}${imported === undefined ? '' : `[${literal(imported)}]`};`);
-    if (exported) edits.opening.push(`export { ${local} as ${literal(exported)} };`);
-  }
+  edits.opening.push(
+    declarationsFor(
+      code.slice(statement.importStart, statement.importEnd),
+      `__namespace${statement.importStart}`,
+      namespace,
+    ),
+  );
 }
 
 function editDynamicImports(plan: Plan, node: GraphNode, edits: Edits, hasOwnModules: boolean): void {
-  const { file, code, syntax, owner, traits } = node.module;
+  const { file, code, owner, traits } = node.module;
   const isOurs = !owner || needsCompiling(file);
   let usesHelper = false;
-  for (const each of syntax.calls) {
+  for (const each of moduleImports(node.module).calls) {
     const edge = each.glob ? undefined : edgeFor(node, 'import()', each.specifier);
     const format = plan.graph.get(edge?.target.file)?.module.format;
     const isPlain =
@@ -108,9 +108,12 @@ function editDynamicImports(plan: Plan, node: GraphNode, edits: Edits, hasOwnMod
     else edits.wrap(each, filterIfPresent('locate'));
     usesHelper ||= isOurs;
   }
-  for (const { indices } of hasOwnModules && traits.has('imports') ? code.matchAll(HIDDEN_IMPORT) : []) {
+  for (const { indices } of hasOwnModules && traits.has('imports') && traits.has('computes')
+    ? code.matchAll(HIDDEN_IMPORT)
+    : []) {
     const [start = 0, end = 0] = indices?.[1] ?? [];
-    edits.wrap({ start, end }, filterIfPresent('locate'));
+    const isInText = !node.module.syntax.calls.some((each) => each.importStart <= start && end <= each.importEnd);
+    if (isInText) edits.wrap({ start, end }, filterIfPresent('locate'));
   }
   if (!usesHelper) return;
   const routed = callIfPresent('importFor', plan.context.project.pathOf(file), new Code('native'), new Code('...args'));
@@ -156,8 +159,9 @@ export async function prepareRealModule(
   const adopts = adoption(plan, module);
   if (adopts) edits.opening.push(adopts);
   answerKindTests(module, edits);
+  replaceFileImports(plan, module, edits, runsAsEsm(plan, module));
   if (runsAsEsm(plan, module))
-    for (const statement of module.syntax.statements) await editStatement(plan, node, statement, edits);
+    for (const statement of moduleImports(module).statements) editStatement(plan, node, statement, edits);
   editDynamicImports(plan, node, edits, hasOwnModules);
   await mendPaths(plan, module, edits, handsOver);
   const start = owner ? undefined : readStart(file, 8);

@@ -35,6 +35,8 @@ export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
     main: !linked.has(entry) && twinOf(plan, entry.module) ? loadedAs(entry) : undefined,
     entryFolder: project.pathOf(project.entryFolder) || undefined,
     dataDir: options.dataDir,
+    loaders: Object.keys(options.loader ?? {}).length > 0 ? options.loader : undefined,
+    registersHooks: graph.all.some(({ module }) => module.traits.has('registers')) || undefined,
     isCommand: project.isCommand || undefined,
     keepsEntryName:
       graph.own.some(({ module }) => entryTestsIn(plan, module).some(({ literal }) => literal)) || undefined,

@@ -18,6 +18,8 @@ export interface BuildOptions {
   withNode?: boolean | string | (string | true)[];
   /** Global names to replace, each with a JSON value or another name. */
   define?: Record<string, string | number | boolean>;
+  /** How an import gives the files with each ending, as in `{ '.sql': 'text' }`. */
+  loader?: Record<string, 'text' | 'bytes' | 'json'>;
   /** Packages to leave out, which are then loaded from beside the executable. */
   external?: string[];
   /** The tsconfig.json to use. Default: the nearest to each source. */

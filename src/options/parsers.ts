@@ -1,3 +1,4 @@
+import type { Loaders } from '../contract/linker.js';
 import type { NodeRequirement } from '../contract/manifest.js';
 import { PLATFORMS } from '../contract/platforms.js';
 import { OLDEST_NODE } from './node-versions.js';
@@ -87,3 +88,9 @@ export const nodeBinaries: Parser<string[]> = (value, reject) =>
     .flat()
     .filter((each) => each !== false)
     .map((each) => (each === true ? process.execPath : text(each, () => reject('true, or the path of a Node binary'))));
+
+export const loaders: Parser<Loaders> = (value, reject) => {
+  const expected = 'an ending that is not code and one of text, bytes and json, as in .sql=text';
+  const given = pairs(/^(?!\.([cm]?[jt]sx?|node)$)(\.[\w-]+)+$/, expected)(value, reject);
+  return Object.values(given).every((kind) => /^(text|bytes|json)$/.test(kind)) ? (given as Loaders) : reject(expected);
+};

@@ -5,6 +5,7 @@ import type { NodeFlags } from '../project/node-flags.js';
 import type { Project } from '../project/project.js';
 import { Resolver } from '../project/resolver.js';
 import { Tsconfigs } from '../project/tsconfig.js';
+import { isRunByTypeStripping } from '../project/type-stripping.js';
 import { type FileRules, readFileRules } from './own/file-rules.js';
 
 export interface PlanOptions extends ParsedOptions {
@@ -38,6 +39,8 @@ export async function createContext(project: Project, options: PlanOptions, inpu
     tsconfigs,
     node: options.node,
     define: options.define,
+    loaders: options.loader,
+    keepsImports: isRunByTypeStripping(project, tsconfigs),
     resolver: new Resolver(project, tsconfigs, options.nodeFlags.conditions),
     rules: await readFileRules(options, project),
     isExternal: (specifier) => (options.external ?? []).some((name) => covers(name, specifier)),

@@ -43,7 +43,7 @@ function ownScripts({ project, rules }: Context, graph: ModuleGraph, { selection
         project.nearestManifest(file, (json) => json.name),
       );
       const isApart = isInOtherProject || (runsAsPublished && !git.isPublished(file));
-      const isDoubtful = naming === 'published' || (naming !== 'alone' && isApart) || isStray(project.pathOf(file));
+      const isDoubtful = naming === 'as text' || (naming !== 'alone' && isApart) || isStray(project.pathOf(file));
       return [file, isDoubtful && !rules.isSettingsScript(file) ? 'stray' : 'possible'];
     });
 }
@@ -58,6 +58,16 @@ function entryPointsOf({ resolver }: Context, brought: Brought[]): string[] {
   );
 }
 
+/** A scheduler reads its caller's folder from a stack trace in one module, and loads the task from there in another. */
+function markCallerSeekers(graph: ModuleGraph): void {
+  const loaders = new Set(graph.all.flatMap(({ module }) => (module.traits.has('computes') ? module.owner : [])));
+  for (const { module, edges } of graph.all) {
+    const buildsPaths = edges.some(({ target }) => target.file === 'node:path');
+    if (module.owner && module.traits.has('stack') && buildsPaths && loaders.has(module.owner))
+      module.traits.add('caller');
+  }
+}
+
 /** Applies the rules again and again, since each script or package that one adds may call for more. */
 export async function gather(context: Context, preloads: EmbeddedPreload[], isRetry = false): Promise<Gathered> {
   const { project } = context;
@@ -69,6 +79,7 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
   const forSettings = [...settingsImports.values()].flatMap((imports) => [...imports.values()]);
   let brought: Brought[] = [];
   for (let before = ''; ; ) {
+    markCallerSeekers(graph);
     const choice = chooseOwnFiles(context, graph);
     // require('./seen.json') was followed before it was known that the program writes that file.
     const isState = ({ module: { file } }: GraphNode): boolean =>

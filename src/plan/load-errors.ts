@@ -2,6 +2,7 @@ import { dirname, extname, join } from 'node:path';
 import { quoteLine } from '../analysis/esbuild.js';
 import type { Load } from '../analysis/scan.js';
 import { checkModules, type SourceModule, withOwnUses } from '../analysis/source-module.js';
+import { attempt } from '../contract/attempt.js';
 import { PolyglotError, type Warning } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
 import { ancestors, runtimeDependencies } from '../project/package-json.js';
@@ -10,11 +11,12 @@ import { positionIn, readText, TooLargeError } from '../project/read-text.js';
 import { isRelative } from '../project/resolver.js';
 import type { Context } from './context.js';
 import { type Edge, type GraphNode, isLoad, type ModuleGraph } from './module-graph.js';
+import { fileOfImport } from './own/imported-files.js';
 
-/** What a static import may name besides code: text, and a style sheet, which does nothing. */
-const IMPORTABLE_DATA = /\.(txt|css)$/;
+/** What an import may name besides code, with no --loader: text, WebAssembly, and a style sheet, which does nothing. */
+const IMPORTABLE_DATA = /\.(txt|wasm|css)$/;
 
-function errorAt(file: string, { specifier }: Edge, message: string): PolyglotError {
+function errorAt(file: string, { specifier = '' }: { specifier?: string }, message: string): PolyglotError {
   const text = readText(file, true);
   const offsets = ['"', "'", '`'].map((quote) => text.indexOf(quote + specifier + quote));
   const position = positionIn(file, text, offsets.find((offset) => offset >= 0) ?? 0);
@@ -57,6 +59,26 @@ async function mayBeAbsent(
   return !!(await loadBehind(module, edge))?.isOptional;
 }
 
+function checkFileImports(context: Context, module: SourceModule): void {
+  for (const each of module.fileImports) {
+    const file = fileOfImport(context, module, each);
+    if (!file)
+      throw errorAt(
+        module.file,
+        each.syntax,
+        `cannot find "${each.specifier}". ${remedyFor(module.file, each.specifier)}`,
+      );
+    // This refuses a code page, which could not be told from another at run time.
+    const text = each.loader !== 'bytes' && isFile(file) && !context.rules.reasonToLeave(file) && readText(file);
+    if (text !== false && each.loader === 'json' && attempt(() => JSON.parse(text)) === undefined)
+      throw errorAt(
+        module.file,
+        each.syntax,
+        `"${each.specifier}" is not valid JSON. Mend it, or give its ending another --loader.`,
+      );
+  }
+}
+
 /**
  * Throws for the first thing that would stop the user's own code from loading. It only warns of
  * `if (isTypeScript) require('absent')`, since Node runs that program.
@@ -75,6 +97,7 @@ export async function checkLoads(context: Context, graph: ModuleGraph): Promise<
   for (const node of running) {
     const { file, error } = node.module;
     if (error) throw error;
+    checkFileImports(context, node.module);
     for (const edge of node.edges) {
       const { specifier, target, kind } = edge;
       if (target.is === 'absent' && !(await mayBeAbsent(context, graph, node, edge))) {
@@ -88,13 +111,23 @@ export async function checkLoads(context: Context, graph: ModuleGraph): Promise<
       }
       const { format, error: targetError } = graph.get(target.file)?.module ?? {};
       if (
-        kind === 'import' &&
+        (kind === 'import' || kind === 'import()') &&
         format === 'data' &&
         !targetError &&
         !hasHooks &&
         !IMPORTABLE_DATA.test(`${target.file}`)
       ) {
-        throw errorAt(file, edge, `Node cannot import a ${extname(`${target.file}`)} file. Read it with fs instead.`);
+        const ending = extname(`${target.file}`);
+        const unknown = errorAt(
+          file,
+          edge,
+          `Node cannot import a ${ending} file. Add --loader ${ending}=text (or bytes, or json), or read it with fs.`,
+        );
+        if (kind === 'import') throw unknown;
+        warnings.push({
+          message: `Node cannot import a ${ending} file, so a run that gets here fails. Add --loader ${ending}=text (or bytes, or json).`,
+          position: unknown.position,
+        });
       }
     }
   }

@@ -1,14 +1,13 @@
 import { dirname } from 'node:path';
 import { awaitsAtTop } from '../analysis/scan.js';
-import { hasModuleSyntax, positionOf } from '../analysis/source-module.js';
+import { hasModuleSyntax } from '../analysis/source-module.js';
 import type { FormerPlaces, Kind } from '../contract/layout.js';
 import type { NodeRequirement } from '../contract/manifest.js';
-import type { Warning } from '../options/polyglot-error.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
 import type { Project } from '../project/project.js';
 import { type Context, createContext, type PlanOptions } from './context.js';
 import { type Gathered, gather } from './gather.js';
-import { type GraphNode, isLoad, type ModuleGraph } from './module-graph.js';
+import { type GraphNode, isLoad } from './module-graph.js';
 import { chooseNodes, warnOfMissingLicenses } from './native/carried-nodes.js';
 import { chooseBinaries, type NativePlan, type PlannedFile } from './native/choose-binaries.js';
 import { fetchVariants } from './native/fetch-variants.js';
@@ -18,6 +17,7 @@ import { matcherOf, type UsedPath } from './own/path-uses.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
 import { linksOf, measure, ownFilesOf, packageFilesOf, warnOfWideExcludes } from './tree-files.js';
+import { warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './warnings.js';
 
 /** For each module and file: linked, real or beside the executable. Paths are absolute. */
 export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
@@ -40,9 +40,6 @@ export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
   nodes: NodeBinary[];
 }
 
-/** A larger package that can change the user, such as a process manager, does so only when it is told to. */
-const SMALL_PACKAGE_BYTES = 5000;
-
 function linkedModules({ project }: Context, { graph, real }: Gathered): Set<GraphNode> {
   const isLinkable = (node: GraphNode): boolean => !real.has(node.module.owner);
   const linked = new Set([graph.get(project.entry) as GraphNode].filter(isLinkable));
@@ -58,29 +55,6 @@ async function isInteropAsync({ graph, real }: Gathered): Promise<boolean> {
     hasModuleSyntax(module),
   );
   return (await Promise.all(imported.map(({ module }) => awaitsAtTop(module.code)))).includes(true);
-}
-
-/** Only `require` looks beside the executable from the cache. */
-function warnOfExternals({ isExternal }: Context, { real }: Gathered): Warning[] {
-  return [...real.keys()].flatMap((owner) =>
-    Object.keys((owner?.json.type === 'module' && owner.json.dependencies) || {})
-      .filter(isExternal)
-      .map((name) => ({
-        message: `${owner?.name} runs from the cache, where it cannot find the external ${name}. Add --external ${owner?.name} too.`,
-      })),
-  );
-}
-
-/** The cache is private to the user who starts the file. */
-function warnOfDroppedRights(graph: ModuleGraph): Warning[] {
-  const callers = graph.all.filter(
-    ({ module, reach }) => !module.owner || (reach === 'certain' && module.code.length < SMALL_PACKAGE_BYTES),
-  );
-  return callers.flatMap(({ module }) => {
-    const call = /\bprocess\.(sete?uid)\(/.exec(module.code);
-    const message = `after process.${call?.[1]}(), the program cannot read its embedded files, which are unpacked for the user who starts it. Start it as the other user instead (that user's crontab, runuser -u, or User= in a unit), or read them before this call.`;
-    return call ? { message, position: positionOf(module, call.index) } : [];
-  });
 }
 
 /** Decides what goes into the file, and how. Every file that is read is added to `inputs`, even on failure. */
@@ -132,6 +106,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ...warnOfTypeScriptLeftOut(context, graph),
     ...warnOfExternals(context, gathered),
     ...(native.files.size > 0 ? warnOfDroppedRights(graph) : []),
+    ...warnOfWasmImports(graph, node),
     ...native.warnings,
     ...warnOfMissingLicenses(nodes),
   ];

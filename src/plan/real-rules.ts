@@ -1,8 +1,9 @@
 // Which code stays real files. Whatever no rule here names is linked. docs/embedding.md has the same rules.
+import { awaitsAtTop } from '../analysis/scan.js';
 import type { SourceModule } from '../analysis/source-module.js';
 import type { FoundPackage, Package } from '../project/project.js';
 import type { Context } from './context.js';
-import { type GraphNode, isLoad, type ModuleGraph } from './module-graph.js';
+import { type Edge, type GraphNode, isLoad, type ModuleGraph } from './module-graph.js';
 import { platformVariantsOf } from './native/variants.js';
 
 /** A package or, as `undefined`, the user's own code. Each is real or linked as a whole. */
@@ -77,9 +78,17 @@ function warnedAbout(graph: ModuleGraph): [Unit, string][] {
   return isWarned ? [[undefined, 'it uses what Node warns about']] : [];
 }
 
+const awaiting = new WeakMap<SourceModule, boolean>();
+
+function awaits({ module }: GraphNode): boolean {
+  if (!awaiting.has(module)) awaiting.set(module, module.format === 'module' && awaitsAtTop(module.code));
+  return !!awaiting.get(module);
+}
+
 function byModuleRules({ project, options }: Context, graph: ModuleGraph): [Unit, string][] {
   const entryUnit = graph.get(project.entry)?.module.owner;
-  return graph.all.flatMap(({ module, edges }): [Unit, string][] => {
+  return graph.all.flatMap((node): [Unit, string][] => {
+    const { module, edges } = node;
     const { file, owner } = module;
     const name = owner ? file.slice(owner.folder.length + 1) : project.pathOf(file);
     const found: [Unit, string][] = MODULE_RULES.flatMap((rule) => rule(module) || []).map((why) => [
@@ -91,6 +100,13 @@ function byModuleRules({ project, options }: Context, graph: ModuleGraph): [Unit
       ({ kind, target }) => kind === 'require' && graph.get(target.file)?.module.format === 'data',
     );
     if (requiresData) found.push([owner, `${name} requires a file that is not JavaScript`]);
+    const targets = (isFollowed: (edge: Edge) => boolean): GraphNode[] => graph.targetsOf(node, isFollowed);
+    if (targets(isLoad).some((each) => each.module.file.endsWith('.wasm')))
+      found.push([owner, `${name} imports WebAssembly`]);
+    const required = targets(({ kind }) => kind === 'require').filter((each) => each.module.format === 'module');
+    // Node refuses that with an error of its own, which the program may be ready for.
+    if ([...graph.closure(required, ({ kind }) => kind === 'import')].some(awaits))
+      found.push([owner, `${name} requires a module that awaits`]);
     const linkError = owner && options.unlinkable.get(owner.folder);
     return linkError ? [...found, [owner, linkError]] : found;
   });

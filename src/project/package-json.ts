@@ -17,6 +17,7 @@ export interface PackageJson {
   exports?: PathConditions;
   imports?: PathConditionsMap;
   files?: string[];
+  scripts?: Record<string, string>;
   sideEffects?: unknown;
   license?: string | { type?: string };
   licenses?: { type?: string }[];

@@ -49,7 +49,7 @@ test('inspect shows what a file holds without running it', () => {
     assert.match(shown, part);
   assert.equal(fs.readdirSync(tool.home), []);
   const data = JSON.parse(succeeds(polyglot(['inspect', '--json', tool.file])));
-  assert.equal([data.format, data.settings.lock, data.files, data.packages], [2, true, tool.files, tool.packages]);
+  assert.equal([data.format, data.settings.lock, data.files, data.packages], [3, true, tool.files, tool.packages]);
   succeeds(polyglot(['inspect', tool.file, '--licenses']), 'dep@4.5.6 (ISC)\n\nCopyright of dep\n');
 });
 

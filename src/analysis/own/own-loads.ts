@@ -1,6 +1,7 @@
 import { dirname, join } from 'node:path';
 import { HOLE } from '../../project/path-patterns.js';
 import { isRelative } from '../../project/resolver.js';
+import { typeInOptions } from '../file-imports.js';
 import type { Load, LoadKind } from '../scan.js';
 import type { ParsedFile } from '../syntax/parsed-file.js';
 import {
@@ -27,6 +28,8 @@ export interface ComputedLoad {
   kind: LoadKind;
   offset: number;
   isOptional: boolean;
+  /** Its `type` attribute. */
+  type?: string;
   /** The name comes from an argument, the environment or the working folder. */
   isEndUsers: boolean;
   /** The strings that go into the name. */
@@ -114,7 +117,14 @@ export function findLoads(parsed: ParsedFile): OwnLoads {
     if (isWrittenOut) loads.push({ specifier: text, kind, isOptional, isConditional: isInsideBranch(call) });
     else {
       const located = !form && isRelative(text) ? join(dirname(parsed.file), text) : text;
-      computed.push({ text: located, kind, offset: startOf(call), isOptional, ...trace(parsed, name) });
+      computed.push({
+        text: located,
+        kind,
+        offset: startOf(call),
+        isOptional,
+        type: typeInOptions(parsed.textOf(call)),
+        ...trace(parsed, name),
+      });
     }
   }
   // One that must succeed goes first, so that it wins over an optional one of the same name.

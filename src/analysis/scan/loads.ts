@@ -112,3 +112,11 @@ export function computedPrefixes({ nodes }: ScannedTree): string[] {
     return beginning && !beginning.isWhole ? beginning.text : [];
   });
 }
+
+/** register('./hooks.mjs', import.meta.url), whose module Node loads in another thread. */
+export function registeredLoads({ nodes }: ScannedTree): Load[] {
+  return nodes.filter(isCall).flatMap((call) => {
+    const specifier = lastNameOf(call.callee) === 'register' ? writtenOut(call.arguments[0]) : undefined;
+    return specifier ? { specifier, kind: 'import.meta.resolve' } : [];
+  });
+}

@@ -53,6 +53,8 @@ export type Sign =
   | 'evaluation'
   /** eval(text), which may call import() */
   | 'eval of anything'
+  /** new Function(text), whose text may too */
+  | 'Function of anything'
   /** 'return import(name)' */
   | 'import() in text'
   /** new Buffer(text), url.parse(text) */
@@ -152,12 +154,16 @@ function ofEval(call: Call): Signs {
   return beginningOf(call.arguments[0])?.text.startsWith('require') ? [...signs, 'loose loader'] : signs;
 }
 
+/** Function('return this') makes no `import()`, but Function(text) may. */
+export const mayMakeImport = (call: Call): boolean =>
+  call.arguments.some((each) => stringOf(each)?.includes('import') ?? true);
+
 function ofFreeName(name: FreeName, node: Node): Signs {
   if (name === 'require') return ofRequire(node);
   if (name === 'module') return ofModule(node);
   const call = callOf(node);
   if (name === 'eval') return call && ofEval(call);
-  if (name === 'Function') return call && 'evaluation';
+  if (name === 'Function') return call && (mayMakeImport(call) ? ['evaluation', 'Function of anything'] : 'evaluation');
   if (name === 'exports') return 'exports';
   return parentOf(node).type !== 'UnaryExpression' && 'own place';
 }
@@ -196,6 +202,8 @@ function ofMember(tree: ScannedTree, node: Member): Signs {
   switch (keyOf(node)) {
     case 'main':
       return LIKE_REQUIRE.test(owner) && !isEntryTest(tree, node) && 'main module';
+    case 'stack':
+      return node.object.type === 'NewExpression' && 'stack as text';
     case 'mainModule':
       // A linked ES module has a `module` of its own, which Node never hears of.
       return (tree.isModule || !isEntryTest(tree, node)) && 'main module';

@@ -22,8 +22,11 @@ const withoutExports = (code: string): string =>
 function withNodesInterop(code: string): string {
   return (
     code
-      // `require` of an ES module gives its export named "module.exports", if it has one.
-      .replace(/^var __toCommonJS = \(mod\) => /m, '$&"module.exports" in mod ? mod["module.exports"] : ')
+      // `require` of an ES module gives its export named "module.exports", if it has one. It gives one object each time.
+      .replace(
+        /^var __toCommonJS = \(mod\) => (.*);$/m,
+        'var __required = new WeakMap(), __toCommonJS = (mod) => "module.exports" in mod ? mod["module.exports"] : __required.get(mod) ?? __required.set(mod, $1).get(mod);',
+      )
       // `import` of a namespace gives that namespace.
       .replace(/^var __toESM = \(mod, isNodeMode, target\) => /m, '$&mod?.[Symbol.toStringTag] === "Module" ? mod : ')
   );

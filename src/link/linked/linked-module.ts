@@ -4,7 +4,9 @@ import { LINKER_NAME } from '../../contract/linker.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { Code, call, literal } from '../calls.js';
-import { answerKindTests, Edits, edgeFor, keywordOf, mendPaths, wholeOf } from '../edits.js';
+import { replaceFileImports } from '../contents-imports.js';
+import { answerKindTests, Edits, edgeFor, keywordOf, mendPaths, moduleImports, wholeOf } from '../edits.js';
+import { useNodesFunction } from './function-makers.js';
 import type { LoadRoutes } from './load-routes.js';
 import { importNamespacesDirectly } from './namespace-imports.js';
 import type { Piece } from './piece.js';
@@ -26,7 +28,7 @@ const importOfBuiltin = (name: string): string => portable(call('namespace', new
 /** A CommonJS file stays a function of its own, as in Node, and so keeps its mode and every name as written. */
 function linkCommonJs({ context: { project } }: Plan, routes: LoadRoutes, node: GraphNode, edits: Edits): LinkedModule {
   const { file, syntax, mappings, traits, owner } = node.module;
-  for (const each of syntax.calls) {
+  for (const each of moduleImports(node.module).calls) {
     const target = edgeFor(node, 'import()', each.specifier)?.target;
     if (target?.is === 'builtin') edits.replace(wholeOf(each), importOfBuiltin(target.file));
     else edits.replace(keywordOf(each), '__import');
@@ -78,7 +80,8 @@ function giveVariables(plan: Plan, routes: LoadRoutes, node: GraphNode, edits: E
 }
 
 function linkEsModule(plan: Plan, routes: LoadRoutes, node: GraphNode, edits: Edits): LinkedModule {
-  const { file, syntax, mappings } = node.module;
+  const { file, mappings } = node.module;
+  const syntax = moduleImports(node.module);
   answerKindTests(node.module, edits);
   for (const statement of syntax.statements) routeStatement(routes, node, statement, edits);
   importNamespacesDirectly(plan, node, edits);
@@ -107,6 +110,8 @@ export async function linkModule(
   const { module } = node;
   const edits = new Edits(module.code);
   for (const span of module.uses?.requireMakers ?? []) edits.replace(span, '__ownRequire');
+  replaceFileImports(plan, module, edits, true);
+  useNodesFunction(module, edits);
   await mendPaths(plan, module, edits, handsOver);
   return (module.format === 'commonjs' ? linkCommonJs : linkEsModule)(plan, routes, node, edits);
 }

@@ -16,10 +16,15 @@ export interface Route {
   awaited?: string;
 }
 
-/** What Node's `require` gives for an ES module with a default export has `__esModule` among its keys. */
-function listsEsModuleFlag({ module }: GraphNode): boolean {
-  const has = (name: string): boolean => module.syntax.exports.some((each) => 'name' in each && each.name === name);
-  return module.format === 'module' && has('default') && !has('module.exports') && !has('__esModule');
+const exportsName = ({ module }: GraphNode, name: string): boolean =>
+  module.syntax.exports.some((each) => 'name' in each && each.name === name);
+
+/** Node's `require` gives one object for an ES module. It has `__esModule` only if there is a default export. */
+function requiredModule(node: GraphNode, linked: string): string {
+  const hasFlag = exportsName(node, 'default') || exportsName(node, '__esModule');
+  return `const { __esModule, ...exported } = Object.getOwnPropertyDescriptors(${linked});
+    const flag = ${hasFlag ? '{ __esModule: { value: true, enumerable: true } }' : '{}'};
+    module.exports = Object.create(null, { ...exported, ...flag, [Symbol.toStringTag]: { value: "Module" } });`;
 }
 
 export class LoadRoutes {
@@ -110,8 +115,8 @@ export class LoadRoutes {
         : call('requireReal', this.pathOf(file));
     }
     const linked = `require(${literal(file)})`;
-    if (edge.kind === 'require' && listsEsModuleFlag(loaded))
-      return `Object.defineProperties({}, { ...Object.getOwnPropertyDescriptors(${linked}), __esModule: { value: true, enumerable: true } })`;
+    if (edge.kind === 'require' && format === 'module' && !exportsName(loaded, 'module.exports'))
+      return `require(${literal(this.stub(`required ${this.pathOf(file)}`, requiredModule(loaded, linked)))})`;
     return this.isOverridable(loaded) ? call('data', this.pathOf(file), new Code(`() => ${linked}`)) : linked;
   }
 

@@ -7,6 +7,8 @@ import type { Change } from '../../contract/script-source.js';
 import { Code, call } from '../calls.js';
 
 const ENDS_IN_SEMICOLON = /^((Expression|Return|Throw)Statement|VariableDeclaration|PropertyDefinition)$/;
+/** A function that writes an exported variable may be sent elsewhere as text, where there is no linker. */
+const PORTABLE_PUBLISH = `Object(typeof ${LINKER_NAME} == "object" && ${LINKER_NAME}.publish || ((result) => result))`;
 const HOLE = '\0';
 
 const publication = (names: string[], result = '0'): string =>
@@ -72,7 +74,7 @@ function changeWriter(changes: Changes, writer: Node, names: string[]): void {
   if (writer.type === 'ClassDeclaration') return changes.close(writer, `${publication(names)};`);
   if (writer.type === 'VariableDeclarator') changes.close(writer, `, {} = ${publication(names)}`);
   else {
-    const [before, after] = publication(names, HOLE).split(HOLE);
+    const [before, after] = publication(names, HOLE).replaceAll(`${LINKER_NAME}.publish`, PORTABLE_PUBLISH).split(HOLE);
     changes.replace(startOf(writer), startOf(writer), `${before}`);
     changes.close(writer, `${after}`);
   }

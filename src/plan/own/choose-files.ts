@@ -10,6 +10,7 @@ import { HOLE } from '../../project/path-patterns.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import { addFilesNamedBy, addPublishedFiles, addSubcommands, stringsInSettings } from './escaped-place.js';
+import { aliasOf, fileOfImport } from './imported-files.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
 import { findPathUses, type UsedPath } from './path-uses.js';
 import { Selection } from './selection.js';
@@ -34,7 +35,9 @@ const knowsPlace = ({ module }: GraphNode): boolean =>
 /** Warns only of a load that is the author's to supply, and that nothing here could match. */
 function addComputedLoads(context: Context, selection: Selection, { module, reach }: GraphNode): Warning[] {
   return (module.uses?.computed ?? []).flatMap((load) => {
-    const files = filesLoadedBy(context, selection, load);
+    const alias = aliasOf(context, module.file, load);
+    if (alias) selection.aliases.set(...alias);
+    const files = (alias?.[1] ?? [load.text]).flatMap((text) => filesLoadedBy(context, selection, { ...load, text }));
     selection.addFiles(files);
     const isNamedByString = load.strings.some(
       (text) => context.project.find(text, dirname(module.file)) || /^\.\.?\//.test(text),
@@ -89,6 +92,12 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   const escaping = running.filter(knowsPlace).filter(({ module }) => addNamedPaths(context, selection, module));
   const warnings = running.flatMap((node) => addComputedLoads(context, selection, node));
   for (const { module } of running) addStartedScripts(context, selection, module);
+  for (const file of graph.all.flatMap(({ module }) =>
+    module.fileImports.flatMap((each) => fileOfImport(context, module, each) ?? []),
+  )) {
+    if (isFile(file)) selection.addFile(file, 'as text');
+    else selection.beside.set(file, 'absent at build time');
+  }
   for (const { target } of running.flatMap(({ edges }) => edges)) {
     if (target.is !== 'beside') continue;
     if (isFile(target.file)) selection.addFile(target.file, 'alone');

@@ -102,7 +102,7 @@ export function addPublishedFiles(
   const published = listFiles(folder).filter((file) => rules.git.isPublished(file));
   selection.addFiles(
     published.filter((file) => graph.get(file)?.reach !== 'certain' && !isSpare(file)),
-    'published',
+    'as text',
   );
 }
 

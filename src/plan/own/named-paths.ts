@@ -3,6 +3,7 @@
 import { basename, dirname, extname, join } from 'node:path';
 import type { ComputedLoad } from '../../analysis/own/own-loads.js';
 import type { SourceModule } from '../../analysis/source-module.js';
+import { loaderFor } from '../../contract/linker.js';
 import { filesIn, isFile, isFolder, isScript, isWithin, listFiles } from '../../project/files.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
 import { filesReferencedBy } from '../../project/referenced-files.js';
@@ -77,7 +78,7 @@ export function addNamedPaths(context: Context, selection: Selection, module: So
       escapes = true;
     } else if (pattern === context.project.entry) {
       // fork(new URL('./app.js', import.meta.url)) starts the executable. The source is there for code that reads it.
-      selection.addFile(pattern, 'published');
+      selection.addFile(pattern, 'as text');
     } else if (isVague(selection, module, pattern) && !pattern.includes('/node_modules/')) {
       if (!pattern.includes(HOLE)) selection.handedOn.add(pattern);
       addDataAround(context, selection, fixedPart(pattern));
@@ -93,15 +94,21 @@ export function addNamedPaths(context: Context, selection: Selection, module: So
 }
 
 /** require(`./commands/${name}`) embeds the modules that could match, except tests. */
-export function filesLoadedBy({ resolver }: Context, selection: Selection, { text }: ComputedLoad): string[] {
+export function filesLoadedBy(
+  { resolver, loaders }: Context,
+  selection: Selection,
+  { text, type }: ComputedLoad,
+): string[] {
   if (!text.startsWith('/')) return [];
-  const pattern = asPattern(text);
+  const pattern = asPattern(text.replace(/\?raw$/, ''));
+  const isForContents = (file: string): boolean => !!(loaderFor(text, type) ?? loaderFor(file, undefined, loaders));
   const folder = fixedPart(pattern);
   if (folder === pattern) return [resolver.fileAt(pattern) ?? []].flat();
   const isRecursive = !selection.isTooWide(folder) || pattern.includes('/', folder.length + 1);
   const isManifest = (file: string): boolean => /^(package-lock|[jt]sconfig.*)\.json$/.test(basename(file));
   return filesMatching(pattern, isRecursive).filter(
-    (file) => isLoadable(file) && !isManifest(file) && !TEST_FILE.test(file.slice(folder.length)),
+    (file) =>
+      (isLoadable(file) || isForContents(file)) && !isManifest(file) && !TEST_FILE.test(file.slice(folder.length)),
   );
 }
 

@@ -4,10 +4,10 @@ import { isFile, isFolder, isInstalled, isWithin, walk } from '../../project/fil
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
 
-/** How a file came to be embedded: by its own name, as one of many, or only because it is published. */
-export type Naming = 'published' | 'among others' | 'alone';
+/** How a file came to be embedded: by its own name, as one of many, or only for its text, as what is published is. */
+export type Naming = 'as text' | 'among others' | 'alone';
 
-const NAMINGS: Naming[] = ['published', 'among others', 'alone'];
+const NAMINGS: Naming[] = ['as text', 'among others', 'alone'];
 
 const CLUTTER =
   /(^|\/)(__\w+__|tests?|specs?|e2e|cypress|coverage|screenshots?|\.(?!well-known\/)[\w-]+)\/|\.(test|spec)\.\w+$|(^|\/)screen-?shot[^/]*$/i;
@@ -23,6 +23,8 @@ export class Selection {
   readonly beside = new Map<string, string>();
   /** What a job names from its working folder: whether in no other way, and whether it surely needs to start there. */
   readonly working = new Map<string, { isOnly: boolean; isSure: boolean }>();
+  /** Computed names that start with an alias, each with the paths that it may mean. Both have a hole. */
+  readonly aliases = new Map<string, string[]>();
   /** Whether the code goes to a folder of its own by process.chdir. */
   changesFolder = false;
   /** The folders around the entry that the code hands on whole. */

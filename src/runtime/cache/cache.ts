@@ -1,20 +1,10 @@
-import {
-  closeSync,
-  existsSync,
-  ftruncateSync,
-  lstatSync,
-  mkdirSync,
-  mkdtempSync,
-  openSync,
-  renameSync,
-  rmSync,
-  writeSync,
-} from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import type { Host } from '../boot/host.js';
 import { startedAs } from '../boot/started-as.js';
-import { cacheRoots, scratchPath, temporaryFolders, USERS } from './cache-folders.js';
+import { cacheRoots, temporaryFolders, USERS } from './cache-folders.js';
+import { keepRelease } from './kept-release.js';
 import { holdMarker } from './owners.js';
 import { assertPrivate, privateFolder } from './private-folder.js';
 import type * as prune from './prune.js';
@@ -77,29 +67,6 @@ function checkAndUnpack(host: Host<Parts>, folder: string): void {
   if (!stamps.tree?.every(([path, time]) => changedAt(`${folder}/files/${path}`) === time)) checkTree();
   host.checkTree = () => void attempt(checkTree);
   if (!isTreeChecked) watchReads(host, folder, stamps, host.checkTree);
-}
-
-/** `cp` over the executable destroys what this run has yet to read. The copy has holes for what is unpacked already. */
-function keepRelease(host: Host, release: string): void {
-  const scratch = scratchPath(dirname(release));
-  const descriptor = openSync(scratch, 'wx', 0o600);
-  try {
-    const pieces = [['head', host.length] as const, ...(host.manifest.body ?? [])];
-    let position = 0;
-    for (const [name, length] of pieces) {
-      if (
-        !/^(data|node)[.-]/.test(name) &&
-        writeSync(descriptor, host.readBytes(position, length), 0, length, position) < length
-      )
-        return;
-      position += length;
-    }
-    ftruncateSync(descriptor, position);
-    renameSync(scratch, release);
-  } finally {
-    closeSync(descriptor);
-    rmSync(scratch, { force: true });
-  }
 }
 
 function openIn(host: Host<Parts>, root: string): string {

@@ -6,7 +6,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { attempt } from '../../contract/attempt.js';
 import { isUnder, pathFrom } from '../modules/roots.js';
 import type { Overlay } from './overlay.js';
-import { parentOf } from './project-paths.js';
+import { parentOf, workingFolder } from './project-paths.js';
 
 type Options = { paths?: string[] } | undefined;
 type Parent = { filename?: string | null; paths?: string[] } | undefined;
@@ -85,6 +85,28 @@ export class ModuleMap {
     const spot = this.overlay.spotOf(file);
     const found = module ? this.fileFor(module) : spot ? this.overlay.readable(spot) : file;
     return pathToFileURL(found).href + url.search + url.hash;
+  }
+
+  /** The hooks load in a thread that has no guard, so they and their parent are named by their files in the tree. */
+  hookRegister(): void {
+    const { roots } = this.overlay.paths;
+    const loader = Module as unknown as { register?(specifier: unknown, ...rest: unknown[]): unknown };
+    const { register } = loader;
+    if (!register) return;
+    loader.register = (specifier, ...rest) => {
+      const isInOptions = typeof rest[0] === 'object' && !(rest[0] instanceof URL);
+      const options = Object(isInOptions ? rest[0] : rest[1]);
+      const parent = `${isInOptions ? options.parentURL : rest[0]}`;
+      const file = attempt(() => fileURLToPath(new URL(parent.endsWith('/') ? '_' : '', parent)));
+      // pathToFileURL('./') means the project, which was the working folder.
+      const from = file && (this.pathOf(file) ?? (dirname(file) === workingFolder() ? '_' : undefined));
+      const parentURL = from ? pathToFileURL(roots.inTree(from)).href : attempt(() => new URL(parent));
+      const redirected = from && this.redirect(from, `${specifier}`);
+      const located = redirected
+        ? pathToFileURL(redirected).href
+        : this.locate(isRelative(`${specifier}`) ? attempt(() => new URL(`${specifier}`, parentURL)) : specifier);
+      return register(located ?? specifier, { ...options, parentURL });
+    };
   }
 
   hookRequire(): void {

@@ -33,6 +33,7 @@ export function installGuard(roots: Roots, layout: Layout, isFirst: boolean): Gu
   guardFs(overlay, writes);
   guardChildren(overlay, modules, provider);
   if (roots.hasTree) modules.hookRequire();
+  if (roots.hasTree && roots.start.registersHooks) modules.hookRegister();
   syncBuiltinESMExports();
 
   function handOver(file: string): string {

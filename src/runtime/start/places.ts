@@ -1,11 +1,13 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire, isBuiltin, Module } from 'node:module';
-import { basename, dirname, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import {
   type CoreLinker,
   type Import,
   LINKER_NAME,
+  type Loader,
+  loaderFor,
   type ModuleVariables,
   type Place,
   type PlacesLinker,
@@ -14,6 +16,7 @@ import type { Host } from '../boot/host.js';
 import { countsAsOverride } from '../files/overrides.js';
 import { nativeCodeAt } from '../modules/native-code.js';
 import { isUnder, Roots } from '../modules/roots.js';
+import { readContents, teachRequire } from './file-contents.js';
 import type * as guarding from './guard.js';
 import type { Guard } from './guard.js';
 import { importFromServer } from './server-modules.js';
@@ -109,17 +112,45 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
     return path.endsWith('.txt') ? readFileSync(file, 'utf8') : load(file);
   }
 
+  /** It is called with `new` too. */
+  function makeFunction(...texts: string[]): unknown {
+    return atExecutable().Function(...texts);
+  }
+
+  const namespaces = new Map<string, { default: unknown }>();
+  function contentsOf(file: string, loader: Loader): { default: unknown } {
+    const key = `${loader} ${file}`;
+    const namespace =
+      namespaces.get(key) ?? Object.assign(Object.create(null), { default: readContents(file, loader) });
+    namespaces.set(key, namespace);
+    return namespace;
+  }
+
+  function contents(path: string, loader: Loader): { default: unknown } {
+    const unguarded = (): string =>
+      roots.hasTree && existsSync(roots.inTree(path)) ? roots.inTree(path) : beside(path);
+    return contentsOf(
+      guard && !path.includes('node_modules/') ? guard.overlay.readable({ path }) : unguarded(),
+      loader,
+    );
+  }
+
   async function importFor(
     path: string,
     native: Import,
     specifier: unknown,
     options?: Parameters<Import>[1],
   ): Promise<unknown> {
-    const id = `${specifier}`;
+    const contentsLoader = loaderFor(`${specifier}`, options?.with?.type, start.loaders);
+    const id = contentsLoader ? `${specifier}`.replace(/\?raw$/, '') : `${specifier}`;
     const isRelative = /^\.\.?(\/|$)/.test(id);
     const isBare = !isRelative && !/^([/#]|\w+:)/.test(id) && !isBuiltin(id);
     const absolute = isRelative ? new URL(id, urlOf(placeOf(path).__filename)).href : id;
     const redirected = guard?.modules.redirect(path, id);
+    if (contentsLoader) {
+      const file = absolute.startsWith('file:') ? fileURLToPath(absolute) : isAbsolute(id) ? id : undefined;
+      return contentsOf(redirected ?? file ?? createRequire(roots.inTree(path)).resolve(id), contentsLoader);
+    }
     const located = redirected ? urlOf(redirected) : (guard?.modules.locate(absolute) ?? id);
     const name = id.split('/', id.startsWith('@') ? 2 : 1).join('/');
     const isEmbedded = (folder: string): boolean => isUnder(folder, roots.tree) && existsSync(join(folder, name));
@@ -127,7 +158,7 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
       isBare && located === id && !loader._nodeModulePaths(dirname(roots.inTree(path))).some(isEmbedded);
     if (located.endsWith('.json') && !isExternal) {
       return core.namespace(
-        createRequire(roots.inTree(path))(located.startsWith('file:') ? load('url').fileURLToPath(located) : located),
+        createRequire(roots.inTree(path))(located.startsWith('file:') ? fileURLToPath(located) : located),
       );
     }
     const namespace = (await (isExternal ? importExternal : native)(located, options)) as {
@@ -164,6 +195,8 @@ function createPlacesLinker(roots: Roots, core: CoreLinker, guard: Guard | undef
     },
     importExternal,
     data,
+    contents,
+    Function: makeFunction,
     importFor,
     locate: (specifier) => guard?.modules.locate(specifier) ?? specifier,
     asEntry: (value) => (mainPath === start.entry ? asEntry(roots, value) : value),
@@ -177,6 +210,7 @@ export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undef
   const linker = Object.assign(core, createPlacesLinker(roots, core, guard, mainPath));
   Object.defineProperty(globalThis, LINKER_NAME, { value: linker, configurable: true });
   if (roots.hasTree) confineSearch(roots);
+  if (start.loaders) teachRequire(start.loaders);
 
   async function importFirst(paths: string[], required: string[]): Promise<void> {
     for (const path of paths) await linker.importReal(path);
