@@ -138,6 +138,7 @@ testIf(isLinux && which('cc'), 'an addon with no binary for a platform fails the
   ]) {
     const files = {
       'app.mjs': 'import "dep";',
+      'node_modules/dep/build/Makefile': '',
       ...installed('dep', { 'index.js': `require('./${path}');`, [path]: fs.readFileSync(join(cwd, 'a.node')) }),
     };
     fails(buildFor('linux-x64,linux-arm64', withoutNpm, folder(files)), 1, reason, 'for linux-arm64');

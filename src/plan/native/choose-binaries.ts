@@ -1,10 +1,11 @@
 // Which native code goes in, and which platforms that ties the file to.
 import { thisPlatform } from '../../contract/platforms.js';
-import { PolyglotError, type Warning } from '../../options/polyglot-error.js';
+import type { Warning } from '../../options/polyglot-error.js';
 import { abiOf, platformsOf } from '../../project/native/binaries.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
-import { constraintsInName, platformVariantsOf, suits } from './variants.js';
+import { type Binary, Coverage, findOptionalPackages, isAddon } from './coverage.js';
+import { suits } from './variants.js';
 
 /** A file that goes into the tree. */
 export interface PlannedFile {
@@ -25,10 +26,6 @@ export interface NativePlan {
   warnings: Warning[];
 }
 
-interface Binary extends PlannedFile {
-  runsOn: string[];
-}
-
 function groupByOwner(binaries: Binary[]): Map<Package | undefined, Binary[]> {
   const groups = new Map<Package | undefined, Binary[]>(binaries.map(({ owner }) => [owner, []]));
   for (const binary of binaries) groups.get(binary.owner)?.push(binary);
@@ -43,36 +40,6 @@ function neededAbi(addons: Binary[]): number | undefined {
   return tied.some((abis) => abis.includes(ownAbi)) ? ownAbi : tied[0]?.[0];
 }
 
-/** Throws if an addon that works here has no binary for the platform. A program may be a mere fallback, so it warns. */
-function checkCoverage({ project }: Context, binaries: Binary[], packages: Set<Package>, platform: string): Warning[] {
-  const groups = groupByOwner(binaries);
-  const isVariant = ({ name }: Package): boolean => [...packages].some(({ json }) => json.optionalDependencies?.[name]);
-  const hasBinary = (owner: Package | undefined): boolean =>
-    !!groups.get(owner)?.some(({ runsOn }) => runsOn.includes(platform));
-
-  return [undefined, ...packages].flatMap((owner) => {
-    const variants = owner ? platformVariantsOf(owner.json) : [];
-    const isServed = [...packages].some(
-      (each) =>
-        variants.includes(each.name) &&
-        suits({ ...constraintsInName(each.name), ...each.json }, platform) &&
-        (hasBinary(each) || !groups.has(each)),
-    );
-    const forHere = (groups.get(owner) ?? []).filter(({ runsOn }) => runsOn.includes(thisPlatform()));
-    const isForOnePlatform = !!owner && !!(owner.json.os ?? owner.json.cpu) && isVariant(owner);
-    if (isServed || isForOnePlatform || hasBinary(owner) || (forHere.length === 0 && variants.length < 2)) return [];
-
-    const addon = forHere.find(({ source }) => source.endsWith('.node'));
-    const name = owner?.name ?? project.pathOf(`${(addon ?? forHere[0])?.source}`);
-    const isCompiledHere = /\/build\/(Release|Debug)\//.test(`${addon?.source}`);
-    const problem = `${name} ${isCompiledHere ? 'was compiled on this machine, and has' : 'has'} no binary for ${platform}`;
-    const leaveOut = owner ? `--external ${name}` : `--exclude ${name}`;
-    const message = `${problem}. Build on that platform, drop it from --platform, or leave it out with ${leaveOut}.`;
-    if (addon || variants.length > 1) throw new PolyglotError(message);
-    return { message };
-  });
-}
-
 /** Code that is linked to no libc runs on both kinds of Linux. */
 function defaultPlatforms(binaries: Binary[]): string[] {
   const here = thisPlatform();
@@ -83,24 +50,25 @@ function defaultPlatforms(binaries: Binary[]): string[] {
 
 export function chooseBinaries(context: Context, candidates: Map<string, PlannedFile>): NativePlan {
   const named = context.options.platform?.length ? context.options.platform : undefined;
-  const packages = new Set([...candidates.values()].flatMap(({ owner }) => owner ?? []));
+  const packages = [...new Set([...candidates.values()].flatMap(({ owner }) => owner ?? []))];
   const binaries = new Map<string, Binary>();
   for (const [place, file] of candidates) {
     const runsOn = platformsOf(file.source);
     if (runsOn) binaries.set(place, { ...file, runsOn });
   }
-  const warnings = (named ?? []).flatMap((platform) =>
-    checkCoverage(context, [...binaries.values()], packages, platform),
+  const wanted = named ?? [thisPlatform()];
+  const optional = findOptionalPackages(context.project, packages);
+  const coverage = new Coverage(context.project, groupByOwner([...binaries.values()]), optional);
+  const warnings = wanted.flatMap((platform) =>
+    [undefined, ...packages].flatMap((owner) => coverage.check(owner, platform, !!named)),
   );
 
-  const wanted = named ?? [thisPlatform()];
-  const isOptional = new Set([...packages].flatMap(({ json }) => Object.keys(json.optionalDependencies ?? {})));
+  const isOptional = new Set(optional.map((each) => each.package));
   const files = new Map<string, PlannedFile>();
   for (const [place, file] of candidates) {
     const { owner } = file;
     const runsOn = binaries.get(place)?.runsOn;
-    const suitsPackage = (platform: string): boolean =>
-      !owner || !isOptional.has(owner.name) || suits(owner.json, platform);
+    const suitsPackage = (platform: string): boolean => !owner || !isOptional.has(owner) || suits(owner.json, platform);
     const platforms = wanted.filter((platform) => (runsOn?.includes(platform) ?? true) && suitsPackage(platform));
     if (platforms.length > 0)
       files.set(place, {
@@ -112,5 +80,5 @@ export function chooseBinaries(context: Context, candidates: Map<string, Planned
   const kept = [...binaries].flatMap(([place, binary]) => (files.has(place) ? binary : []));
   const isTied = kept.length > 0 || [...files.values()].some(({ platforms }) => platforms);
   const platforms = isTied ? (named ?? defaultPlatforms(kept)) : undefined;
-  return { files, platforms, abi: neededAbi(kept.filter(({ source }) => source.endsWith('.node'))), warnings };
+  return { files, platforms, abi: neededAbi(kept.filter(isAddon)), warnings };
 }

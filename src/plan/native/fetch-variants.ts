@@ -1,11 +1,12 @@
 import { join } from 'node:path';
 import { isFolder, isInstalled, listFiles } from '../../project/files.js';
 import { fetchPackage } from '../../project/native/fetch-package.js';
-import { openLockFile } from '../../project/native/lock-file.js';
+import { openLockFile } from '../../project/native/locks/lock-file.js';
+import { followAlias } from '../../project/native/locks/locked.js';
 import { type PackageJson, readPackageJson } from '../../project/package-json.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
-import { constraintsInName, platformVariantsOf, suits } from './variants.js';
+import { constraintsOf, isConstrained, platformVariantsOf, suits } from './variants.js';
 
 /** A package that is not installed. Its `folder` is where it would be. */
 export interface FetchedPackage extends Package {
@@ -36,12 +37,13 @@ export async function fetchVariants(
     name: string,
     range: string,
   ): Promise<{ json: PackageJson; source: string }[]> {
-    const locked = lookUp?.(name, range, owner.folder);
-    const isVariant = locked?.os || locked?.cpu || platformVariantsOf(owner.json).includes(name);
-    const known = { ...constraintsInName(name), ...locked };
+    const declared = followAlias(name, range);
+    const locked = lookUp?.(owner, name, range) ?? {};
+    const realName = locked.name ?? declared.name;
+    const isVariant = isConstrained(locked) || platformVariantsOf(owner.json).includes(name);
+    const known = constraintsOf(name, { ...locked, name: realName });
     if (!isVariant || !platforms.some((platform) => suits(known, platform))) return [];
-    const [, realName = name, declared = range] = /^npm:(.+)@([^@]+)$/.exec(range) ?? [];
-    const wanted = { spec: `${realName}@${locked?.version ?? declared}`, integrity: locked?.integrity };
+    const wanted = { spec: `${realName}@${locked.version ?? declared.version}`, integrity: locked.integrity };
     const source = await fetchPackage(wanted, project.folder, options.openCache());
     const json = readPackageJson(source) ?? {};
     return platforms.some((platform) => suits(json, platform)) ? [{ json, source }] : [];
