@@ -118,7 +118,7 @@ export function saySummary(result: BuildResult, isVerbose: boolean): void {
     ...warningLines(result),
     ...notes.map((note) => `${paint('cyan', 'note:')} ${note}`),
   ];
-  const ending = [...(unbundled ? [`Your modules stay separate files: ${unbundled}.`] : []), lastLine(result)];
+  const ending = [...(unbundled ? [`Your modules are kept as files: ${unbundled}.`] : []), lastLine(result)];
   const room = most - advice.length - ending.length;
   const [files, packages] = [fileList(result), packageList(result, isVerbose)];
   const packageLines = linesOf(

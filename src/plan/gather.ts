@@ -8,6 +8,7 @@ import type { Context } from './context.js';
 import { checkLoads } from './load-errors.js';
 import { type GraphNode, ModuleGraph, type Reach } from './module-graph.js';
 import { type Choice, chooseOwnFiles } from './own/choose-files.js';
+import { followPathsEverywhere } from './own/path-uses.js';
 import { findSettingsImports, type SettingsImports } from './own/settings-scripts.js';
 import type { EmbeddedPreload } from './preloads.js';
 import { findRealUnits, type Reasons, reasonForAllReal, type Unit } from './real-rules.js';
@@ -75,6 +76,7 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
   await Promise.all([project.entry, ...preloads.map(({ file }) => file)].map((file) => graph.add(file, 'certain')));
   const loadWarnings = await checkLoads(context, graph);
 
+  await followPathsEverywhere(context, graph);
   const settingsImports = await findSettingsImports(context, graph);
   const forSettings = [...settingsImports.values()].flatMap((imports) => [...imports.values()]);
   let brought: Brought[] = [];

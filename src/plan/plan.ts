@@ -14,6 +14,7 @@ import { fetchVariants } from './native/fetch-variants.js';
 import { findFormerPlaces } from './own/former-places.js';
 import { kindOf, warnOfClimbing, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
 import { matcherOf, type UsedPath } from './own/path-uses.js';
+import { warnOfSharedNames } from './own/working-paths.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
 import { linksOf, measure, ownFilesOf, packageFilesOf, warnOfWideExcludes } from './tree-files.js';
@@ -102,6 +103,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
       held.filter((file) => kinds.get(file) === 'default'),
     ),
     ...warnOfClimbing(context, selection, written),
+    ...warnOfSharedNames(context, selection),
     ...warnOfWideExcludes(context, gathered),
     ...warnOfTypeScriptLeftOut(context, graph),
     ...warnOfExternals(context, gathered),

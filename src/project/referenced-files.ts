@@ -12,7 +12,8 @@ export function filesReferencedBy(file: string, isProgram = false): string[] {
   const { size } = statSync(file);
   const text = size > LARGEST_BYTES ? '\0' : readStart(file, size).toString();
   if (text.includes('\0') || basename(file) === 'package.json') return [];
-  const code = isProgram ? text.replace(/(^|\s)#.*/g, '') : text;
+  // Neither a comment nor `$here` in "$here/query.sql" is part of a name.
+  const code = isProgram ? text.replace(/(^|\s)#.*|\$\w+/g, ' ') : text;
   return [...new Set(code.match(/[\p{L}\d_./-]+/gu))].flatMap((word) => {
     const path = join(dirname(file), word);
     // for file in "$here"/sql/*.sql

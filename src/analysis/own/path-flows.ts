@@ -33,6 +33,8 @@ export interface PathFlows {
   values: [name: string, Origin][];
   /** The strings that continue some other path, and so say nothing about the working folder. */
   tails: string[];
+  /** The strings that are only looked for or printed. */
+  texts: string[];
 }
 
 const WRITES_FIRST =
@@ -44,6 +46,7 @@ const TESTS = /^(exists|access|pathExists)(Sync)?$/;
 const READS =
   /^(readFile|readdir|opendir|createReadStream|readJson|readJSON|l?stat|open|copyFile|cp|copy|glob|loadEnvFile)(Sync)?$/;
 const KEEPS_PATH = /^(normalize|realpath(Sync)?|fileURLToPath|pathToFileURL|String)$/;
+const TAKES_TEXT = /^(endsWith|startsWith|includes|replace|indexOf|log|error|warn)$/;
 const DEEPEST = 6;
 
 const isPathCall = (parsed: ParsedFile, call: Call): boolean =>
@@ -169,16 +172,13 @@ function nameGivenTo(parsed: ParsedFile, node: Node): string | undefined {
   return isReturned ? nameOfFunction(closest(node, isFunction)) : undefined;
 }
 
-function tailsIn(parsed: ParsedFile, call: Call): string[] {
-  const name = parsed.scopes.nameOf(call.callee);
-  const isStringTest = /^(endsWith|startsWith|includes|replace|indexOf|log|error|warn)$/.test(name);
-  const tails = isPathCall(parsed, call)
-    ? call.arguments.slice(1)
-    : name === 'URL' || isStringTest
-      ? call.arguments
-      : [];
-  return tails.flatMap((tail) => [tail, ...childrenOf(tail)]).map((tail) => parsed.evaluate(tail).text);
+function tailsOf(parsed: ParsedFile, call: Call): Node[] {
+  if (isPathCall(parsed, call)) return call.arguments.slice(1);
+  return parsed.scopes.nameOf(call.callee) === 'URL' ? call.arguments : [];
 }
+
+const stringsIn = (parsed: ParsedFile, nodes: Node[]): string[] =>
+  nodes.flatMap((node) => [node, ...childrenOf(node)]).map((node) => parsed.evaluate(node).text);
 
 export function findPathFlows(parsed: ParsedFile): PathFlows {
   const calls = parsed.nodes.filter(isCall);
@@ -195,5 +195,16 @@ export function findPathFlows(parsed: ParsedFile): PathFlows {
     const name = nameGivenTo(parsed, node);
     return name ? originsOf(parsed, node).map((origin): [string, Origin] => [name, origin]) : [];
   });
-  return { uses, values, tails: calls.flatMap((call) => tailsIn(parsed, call)) };
+  return {
+    uses,
+    values,
+    tails: stringsIn(
+      parsed,
+      calls.flatMap((call) => tailsOf(parsed, call)),
+    ),
+    texts: stringsIn(
+      parsed,
+      calls.flatMap((call) => (TAKES_TEXT.test(parsed.scopes.nameOf(call.callee)) ? call.arguments : [])),
+    ),
+  };
 }

@@ -134,7 +134,9 @@ export class LoadRoutes {
 
   /** An operator's copy beside the executable wins over it. */
   private isOverridable({ module }: GraphNode): boolean {
-    return this.plan.kinds.get(module.file) === 'default' && !module.file.endsWith('.css');
+    const kind = this.plan.kinds.get(module.file);
+    const mayBeWritten = kind === 'own' && this.plan.files.has(module.file);
+    return (kind === 'default' || mayBeWritten) && !module.file.endsWith('.css');
   }
 
   /** The executable's own `require` gives the same. */

@@ -56,12 +56,6 @@ function dependencyOf(
   if (target?.is !== 'module' || target.needsHelp || /.[?#]/.test(specifier)) return;
   const loaded = plan.graph.get(target.file);
   const formats = { '': ['module', 'commonjs'], 'type=json': ['json'] }[attributes];
-  // One that takes itself out of `require.cache` would run again when Node is asked to import it.
-  if (
-    loaded?.module.format === 'commonjs' &&
-    /\bdelete\s+[\w.]*[cC]ache\[(__filename|module\.|require\.resolve\(__filename)/.test(loaded.module.code)
-  )
-    return;
   return loaded?.module.owner && formats?.includes(loaded.module.format) ? loaded : undefined;
 }
 

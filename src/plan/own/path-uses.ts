@@ -1,10 +1,13 @@
 // What the program does with each path, as far as the names in its files can be followed from one to the next.
+
 import { join, resolve } from 'node:path';
 import type { Origin, Use } from '../../analysis/own/path-flows.js';
-import { isWithin } from '../../project/files.js';
+import { isCode, withOwnUses } from '../../analysis/source-module.js';
+import { isInstalled, isWithin } from '../../project/files.js';
 import { escapeRegExp, fixedPart, HOLE } from '../../project/path-patterns.js';
 import type { Project } from '../../project/project.js';
-import type { GraphNode } from '../module-graph.js';
+import type { Context } from '../context.js';
+import type { GraphNode, ModuleGraph } from '../module-graph.js';
 
 export interface UsedPath {
   use: Use;
@@ -15,6 +18,8 @@ export interface UsedPath {
 
 /** A name such as `path` may hold anything in a large program. */
 const MOST_ORIGINS = 40;
+/** Each is parsed again. */
+const MOST_FOLLOWED_MODULES = 400;
 
 export const sourceOfPattern = (pattern: string): string => pattern.split(/\0+/).map(escapeRegExp).join('.*');
 
@@ -36,6 +41,23 @@ function asUsedPath(project: Project, use: Use, { name, text, isTail }: Origin):
   const isAnywhere =
     (isWithin(project.entry, fixed) || isWithin(project.folder, fixed)) && !/[^\0/]/.test(pattern.slice(fixed.length));
   return isAnywhere ? [] : [{ use, pattern, from: text.startsWith('/') ? 'place' : 'working folder' }];
+}
+
+/** A module that neither knows its place nor uses `fs` may still pass a path on, or load a file inside `try`. */
+export async function followPathsEverywhere({ rules }: Context, graph: ModuleGraph): Promise<void> {
+  const { own } = graph;
+  const loadsIgnored = ({ edges }: GraphNode): boolean =>
+    edges.some(({ target: { file } }) => file && !isInstalled(file) && rules.git.isIgnored(file));
+  const mayHaveState = (): boolean => own.some((node) => node.module.uses?.flows.uses.length || loadsIgnored(node));
+  if (own.length > MOST_FOLLOWED_MODULES || !mayHaveState()) return;
+  for (const { module, edges } of own.filter((node) => isCode(node.module) && !node.module.uses)) {
+    const { uses, loads } = await withOwnUses(module);
+    module.uses = uses;
+    for (const edge of edges)
+      edge.isOptional = loads.find(
+        ({ specifier, kind }) => specifier === edge.specifier && kind === edge.kind,
+      )?.isOptional;
+  }
 }
 
 export function findPathUses(project: Project, nodes: GraphNode[]): UsedPath[] {

@@ -1,6 +1,9 @@
 // `npm start` runs a job in its project, so its code may name the project's files from the working folder.
-import { basename, dirname, isAbsolute, resolve } from 'node:path';
-import { isFile, isFolder, isInstalled, isWithin } from '../../project/files.js';
+
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import type { Warning } from '../../options/polyglot-error.js';
+import { isFolder, isInstalled, isWithin } from '../../project/files.js';
+import { ancestors } from '../../project/package-json.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
@@ -10,7 +13,7 @@ import { isClutter, type Selection } from './selection.js';
 
 /** join(process.cwd(), 'config') or resolve('views'), in a package. */
 const FROM_WORKING_FOLDER =
-  /(?:cwd\(\)[^;\n"'`]{0,20}|(?<![rR]equire\.|Promise\.)\bresolve\)?\()["'`]\.?\/?([\w.][\w./-]*)["'`]/g;
+  /(?:cwd\(\)[^;\n"'`]{0,20}|(?<![rR]equire\.|Promise\.)\bresolve\)?\()["'`](?:\.?\/)?([\w.][\w./-]*)["'`]/g;
 /** What packages look for there to learn which project they are in. */
 const MARKS_A_PROJECT =
   /^(package(-lock)?\.json|[jt]sconfig\.json|node_modules|\.git\w*|src|lib|dist|build|index\.\w+)$/;
@@ -20,16 +23,65 @@ function namedByPackages({ all }: ModuleGraph): string[] {
     module.owner && /cwd\(\)|resolve\)?\(["']/.test(module.code) ? module.code : [],
   );
   const names = codes.flatMap((code) => [...code.matchAll(FROM_WORKING_FOLDER)].map(([, name]) => `${name}`));
-  return names.filter((name) => !MARKS_A_PROJECT.test(name) && !isClutter(`${name}/`));
+  return names.filter((name) => !MARKS_A_PROJECT.test(name));
 }
 
 /** `./feeds.json` or `lists/animals.txt`, wherever it stands. A bare word may be anything. */
 function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
   const strings = nodes.flatMap(({ module: { strings, uses, loads } }) => {
-    const others = new Set([...(uses?.flows.tails ?? []), ...loads.map(({ specifier }) => specifier)]);
+    const others = new Set([
+      ...(uses?.flows.tails ?? []),
+      ...(uses?.flows.texts ?? []),
+      ...loads.map(({ specifier }) => specifier),
+    ]);
     return strings.filter((text) => !others.has(text));
   });
   return [...strings, ...settings].filter((text) => /\w\.\w|\/\w|^\.env/.test(text) && !isAbsolute(text));
+}
+
+const isInProject = ({ project }: Context, selection: Selection, path: string): boolean =>
+  isWithin(path, project.folder) && !isInstalled(`${path}/`) && !selection.isTooWide(path);
+
+/** Embeds what the pattern names, and gives the paths by which the job is to find it. `isSeen` says that it goes to `fs`. */
+function addWorkingPattern(
+  context: Context,
+  graph: ModuleGraph,
+  selection: Selection,
+  pattern: string,
+  isSeen: boolean,
+): string[] {
+  const { project, rules } = context;
+  const path = fixedPart(pattern);
+  if (selection.isTooWide(path)) {
+    // `${name}.json`
+    const matches = isSeen && pattern.includes(HOLE) && path === project.folder ? filesMatching(pattern, false) : [];
+    const files = matches.filter((file) => !MARKS_A_PROJECT.test(basename(file)) && !graph.get(file));
+    selection.addFiles(files);
+    return files;
+  }
+  const node = graph.get(path);
+  const isImportedCode = node?.reach === 'certain' && node.module.format !== 'json';
+  const isUnlikely =
+    isImportedCode ||
+    isClutter(`${project.pathOf(path)}${isFolder(path) ? '/' : ''}`) ||
+    basename(path) === 'package.json';
+  if (!isInProject(context, selection, path) || (isUnlikely && !isSeen) || isBuiltFile(path)) return [];
+  if (pattern.includes(HOLE) && isFolder(path)) {
+    selection.addFolder(path);
+    selection.addFiles(filesMatching(pattern));
+    return [path];
+  }
+  if (selection.addPath(path)) return [path];
+  if (basename(path) === '.env' && dirname(path) === project.folder) {
+    selection.beside.set(path, 'may be a secret');
+    return [path];
+  }
+  // The program may create it, in a folder that a clone has.
+  const folder = dirname(path);
+  if (!isSeen || !isFolder(folder) || !isInProject(context, selection, folder) || rules.git.isIgnored(folder))
+    return [];
+  selection.addFolder(folder);
+  return [folder];
 }
 
 /** Embeds those files as defaults, and notes each in `selection.working`. */
@@ -42,48 +94,45 @@ export function addWorkingPaths(
 ): void {
   const { project, rules } = context;
   const running = graph.own.filter(({ reach }) => reach !== 'stray');
-  const seen = used.filter(({ from }) => from === 'working folder').map(({ pattern }) => pattern);
+  const seen = new Set(used.filter(({ from }) => from === 'working folder').map(({ pattern }) => asPattern(pattern)));
   const guessed = [...namedByStrings(running, settings), ...namedByPackages(graph)].map((text) =>
-    resolve(project.folder, text),
+    asPattern(resolve(project.folder, text)),
   );
-  selection.changesFolder = running.some(({ module }) =>
-    module.uses?.flows.values.some(([name, { text }]) => name === 'chdir#0' && text.startsWith('/')),
-  );
-  const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()]);
-  const isOurs = (path: string): boolean =>
-    isWithin(path, project.folder) && !isInstalled(`${path}/`) && !selection.isTooWide(path);
+  const values = running.flatMap(({ module }) => module.uses?.flows.values ?? []);
+  selection.changesFolder = values.some(([name, { text }]) => name === 'chdir#0' && text.startsWith('/'));
+  const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()].flatMap(ancestors));
 
-  for (const pattern of new Set([...seen, ...guessed].map(asPattern))) {
-    const fixed = fixedPart(pattern);
-    const isSeen = seen.includes(pattern);
-    const isWide = selection.isTooWide(fixed);
-    const matches = pattern.includes(HOLE) && (isSeen || !isWide) ? filesMatching(pattern, !isWide) : [];
-    const paths =
-      pattern.includes(HOLE) && isWide ? matches.filter((file) => !MARKS_A_PROJECT.test(basename(file))) : [fixed];
-    for (const path of paths.filter(isOurs)) {
-      const isImportedCode = graph.get(path)?.reach === 'certain' && graph.get(path)?.module.format !== 'json';
-      const isGuessOnly =
-        !isSeen && (isImportedCode || isClutter(`${project.pathOf(path)}/`) || basename(path) === 'package.json');
-      const isAlsoFromPlace = selection.changesFolder || [...namedFromPlace].some((file) => isWithin(file, path));
-      if (isGuessOnly || isBuiltFile(path)) continue;
-      if (isFile(path) || isFolder(path)) {
-        if (pattern.includes(HOLE) && !isWide) selection.addFiles(matches);
-        else selection.addPath(path);
-        if (isFolder(path)) selection.addFolder(path);
-      } else if (isSeen && isFolder(dirname(path)) && isOurs(dirname(path))) {
-        // The program may create it, in a folder that a clone has.
-        if (rules.git.isIgnored(dirname(path))) continue;
-        selection.addFolder(dirname(path));
-        selection.working.set(dirname(path), {
-          isOnly: !selection.changesFolder && ![...namedFromPlace].some((file) => isWithin(file, dirname(path))),
-          isSure: true,
-        });
-        continue;
-      } else if (basename(path) === '.env') selection.beside.set(path, 'may be a secret');
-      else continue;
-      selection.working.set(path, { isOnly: !isAlsoFromPlace, isSure: isSeen || !isAlsoFromPlace });
+  for (const pattern of new Set([...seen, ...guessed])) {
+    for (const path of addWorkingPattern(context, graph, selection, pattern, seen.has(pattern))) {
+      const isOnly = !selection.changesFolder && !namedFromPlace.has(path);
+      selection.working.set(path, {
+        isOnly,
+        isSure: isOnly || seen.has(pattern) || !!selection.working.get(path)?.isSure,
+      });
     }
   }
+  // Nothing tells how the code names these, so they are found both ways.
+  const included = project.entryFolder === project.folder ? [] : [...rules.includedFiles];
+  for (const file of included.filter(
+    (each) => isInProject(context, selection, each) && !isWithin(each, project.entryFolder),
+  ))
+    if (!selection.working.has(file)) selection.working.set(file, { isOnly: false, isSure: false });
+}
+
+/** `config.json` from the working folder and `src/config.json` from `__dirname` would be one file in the job's folder. */
+export function warnOfSharedNames({ project, options }: Context, selection: Selection): Warning[] {
+  const isShared = (path: string): boolean => {
+    const other = join(project.entryFolder, project.pathOf(path));
+    return other !== path && selection.files.has(path) && selection.files.has(other);
+  };
+  const shared = options.dataDir
+    ? []
+    : [...selection.files.keys()].filter(
+        (file) => isShared(file) && ancestors(file).some((up) => selection.working.has(up)),
+      );
+  return shared.slice(0, 1).map((path) => ({
+    message: `${project.pathOf(path)} is named from the working folder, and would have the same place on the server as ${project.pathOf(join(project.entryFolder, project.pathOf(path)))}. Add --data-dir . to tell them apart.`,
+  }));
 }
 
 /** The paths that a job finds only when it is started in its own folder, unless it goes there by itself. */

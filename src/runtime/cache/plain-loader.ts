@@ -28,8 +28,8 @@ export class PlainLoader {
   private readonly wasUntouched: boolean;
 
   constructor({ require, file }: Host) {
-    this.Module = require('module');
-    this.fs = require('fs');
+    this.Module = require('node:module');
+    this.fs = require('node:fs');
     const flags = [...process.execArgv, ...(process.env.NODE_OPTIONS ?? '').split(/[\s"]+/)];
     // A launcher or a preload that ran before us may have changed anything.
     const isFirstCode = Object.keys(this.Module._cache).every((each) => each === file);

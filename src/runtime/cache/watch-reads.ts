@@ -23,9 +23,9 @@ export function watchReads(
       (given as URL | undefined)?.protocol === 'file:'
         ? attempt(() => host.require('url').fileURLToPath(given))
         : given;
-    const stats =
-      typeof file === 'string' && file.startsWith(tree) && attempt(() => lstatSync(file, { throwIfNoEntry: false }));
-    return stats && stats.isFile() ? Object.assign(stats, { path: `${file}`.slice(tree.length) }) : undefined;
+    if (typeof file !== 'string' || !file.startsWith(tree)) return;
+    const stats = attempt(() => lstatSync(file, { throwIfNoEntry: false }));
+    return stats?.isFile() ? Object.assign(stats, { path: file.slice(tree.length) }) : undefined;
   }
   function look(read: Call, self: unknown, args: unknown[]): unknown {
     const stats = statsInTree(args[0]);

@@ -89,22 +89,27 @@ class Children {
   }
 
   private folderFor(folder: string, { words }: Spawn, isProvided: boolean): string {
-    const { overlay } = this;
-    const { paths } = overlay;
+    const { paths } = this.overlay;
+    const former = this.formerFolderOf(folder, namesIn(words.join(' ')));
+    // In a command's private folder, state is linked in from wherever it lies.
+    const hasLinks = paths.roots.privateTop && paths.childrenOf(folder).length > 0;
+    if (former && !hasLinks) return former;
     if (paths.roots.privateTop) return this.provider.folderFor(folder);
-    const beside = paths.besideOf(folder);
-    // A deployment of format 1 has the folder's state in the executable's own.
+    const isBeside = isProvided || !paths.isFolder(folder) || paths.isAroundEntry(folder);
+    return isBeside ? paths.besideOf(folder) : paths.roots.inTree(folder);
+  }
+
+  /** A deployment of format 1 has the state of `lib/` in the executable's own folder. */
+  private formerFolderOf(folder: string, named: string[]): string | undefined {
+    const { paths } = this.overlay;
+    if (!paths.layout.moved.some(({ path, isWide }) => isWide && path === folder)) return;
     const names = [
-      ...namesIn(words.join(' ')),
-      ...(paths.isFolder(folder) ? overlay.stateIn(folder).map(({ name }) => name) : []),
+      ...named.filter((name) => /[^.]/.test(name)),
+      ...this.overlay.stateIn(folder).map(({ name }) => name),
     ];
-    const former = names
-      .filter((name) => /[^.]/.test(name))
+    return names
       .map((name) => dirname(paths.besideOf(posix.join(folder, name))))
-      .find((each) => each !== beside);
-    const hasMoved = paths.layout.moved.some(({ path, isWide }) => isWide && path === folder);
-    if (former && hasMoved) return former;
-    return isProvided || !paths.isFolder(folder) || paths.isAroundEntry(folder) ? beside : paths.roots.inTree(folder);
+      .find((each) => each !== paths.besideOf(folder));
   }
 
   /** Where the file is for a mention whose own name would lead the child to none, or to the wrong one. */

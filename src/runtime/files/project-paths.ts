@@ -125,7 +125,10 @@ export class ProjectPaths {
   private spotBeside(file: string): Spot | undefined {
     const { roots } = this;
     const fromOwnFolder = pathFrom(dirname(roots.executable), file);
-    if (this.workingPathAround(fromOwnFolder)) return { path: fromOwnFolder };
+    // With the entry in `src/`, the job's folder stands both for that and, as the working folder, for the project's.
+    const isFromWorkingFolder = !!this.workingPathAround(fromOwnFolder);
+    if (isFromWorkingFolder && (this.isEmbedded(fromOwnFolder) || !this.isEmbedded(roots.pathBeside(file))))
+      return { path: fromOwnFolder };
     if (!isUnder(file, this.top)) return;
     // The executable's folder may have the name of another of the project's: `bin/`, where the entry is in `src/`.
     const [fromHome, fromRoot] = [roots.pathBeside(file), pathFrom(roots.beside(''), file)];
@@ -139,7 +142,8 @@ export class ProjectPaths {
   }
 
   private workingPathAround(path: string): string | undefined {
-    return Object.keys(this.layout.working).find((named) => isWithinPath(path, named));
+    for (let up = path; up && !up.startsWith('..'); up = parentOf(up))
+      if (Object.hasOwn(this.layout.working, up)) return up;
   }
 
   private isUnmoved(path: string): boolean {

@@ -1,5 +1,5 @@
 // Links and runs ES modules that have become scripts. Each write to an exported variable is copied to its importers.
-import { Module } from 'node:module';
+
 import { attempt } from '../../contract/attempt.js';
 import {
   type ExportTable,
@@ -9,6 +9,7 @@ import {
   type ScriptLinker,
   type Setter,
 } from '../../contract/linker.js';
+import { importCommonJs } from './import-commonjs.js';
 
 export type ModuleScript = (this: undefined, linker: ScriptLinker) => Generator;
 
@@ -17,8 +18,6 @@ export interface Scripts {
   fileOf(path: string): string;
   open(path: string): [script: ModuleScript, own: Pick<ScriptLinker, 'meta' | 'native'>];
 }
-
-const loader = Module as unknown as { _load(file: string, parent: undefined, isMain: boolean): unknown };
 
 /** An ES module, CommonJS, JSON or a built-in, as its importers see it. */
 export class Instance {
@@ -130,7 +129,7 @@ export class Registry {
     const instance = new Instance(id);
     if (id.startsWith(REQUIRED)) {
       instance.body = () => {
-        const exports = loader._load(this.scripts.fileOf(id.slice(REQUIRED.length)), undefined, false);
+        const exports = importCommonJs(this.scripts.fileOf(id.slice(REQUIRED.length)));
         instance.publishAll((name) => variableOfCommonJs(exports, name));
       };
     } else if (!id.startsWith('node:')) this.startScript(instance);

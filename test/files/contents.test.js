@@ -1,0 +1,278 @@
+// What of the author's folder goes into the file.
+import fs from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { CJS, ESM, testCases } from '../support/cases.js';
+import { buildTool, fails, folder, installed, polyglot, run, succeeds, write } from '../support/project.js';
+
+const settings = (who) =>
+  `import { frozen } from './frozen.js';\nexport default frozen({ room: '${who}', botToken: '${who}-SECRET' });`;
+const login = (who) => ({ user: who, password: `${who}-SECRET` });
+
+testCases({
+  // The token must stay out, and the copy on the server must be read.
+  'ignored settings script that imports a helper': {
+    files: {
+      'job.js': `import settings from './settings.js'; console.log(settings.room)`,
+      'frozen.js': 'export const frozen = Object.freeze',
+      'settings.js': settings('dev'),
+      '.gitignore': 'settings.js',
+      'package.json': { type: 'module' },
+    },
+    server: { 'settings.js': settings('live') },
+    edit: { 'settings.js': settings('edited') },
+  },
+  // Made by hand from a sample and never committed, but missing from .gitignore.
+  'password in a file that git neither tracks nor ignores': {
+    files: {
+      'job.js': `console.log(require('./smtp.json').user)`,
+      'smtp.json': login('dev'),
+      '.gitignore': '*.log',
+    },
+    server: { 'smtp.json': login('live') },
+  },
+  'an --exclude that reaches into a package gets a warning': {
+    flags: ['--exclude', 'data'],
+    orWarns: 'zones',
+    files: {
+      'job.js': `${CJS}const file = path.join(__dirname, 'data/last.txt'); fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.writeFileSync(file, 'x'); console.log(require('zones')())`,
+      'data/last.txt': 'dev',
+      '.gitignore': '/data',
+      ...installed('zones', {
+        'index.js': `module.exports = () => require('fs').readFileSync(__dirname + '/data/list.txt', 'utf8')`,
+        'data/list.txt': 'UTC',
+      }),
+    },
+  },
+  'ignored state on a fresh server': {
+    server: {},
+    files: {
+      'job.js': `${CJS}const file = path.join(__dirname, 'var/sent.json'), sent = fs.existsSync(file) ? JSON.parse(fs.readFileSync(file)) : [];
+      if (!sent.includes('a')) console.log('sending a'); fs.mkdirSync(path.dirname(file), { recursive: true }); fs.writeFileSync(file, '["a"]')`,
+      'var/sent.json': ['a'],
+      '.gitignore': '/var/',
+    },
+  },
+});
+
+const sent = (file) =>
+  `const sent = fs.existsSync(${file}) ? fs.readFileSync(${file}, 'utf8') : ''; console.log(sent); fs.writeFileSync(${file}, sent + 'x');`;
+const script = (who, word) =>
+  `const { upper } = require('./helper.js'); module.exports = { room: upper('${who}'), ${word}: '${who}-SECRET' }`;
+
+testCases({
+  'an ignored settings script with no token is a default': {
+    server: { 'config.js': `exports.room = require('./helper.js').upper('live')` },
+    files: {
+      'job.js': `console.log(require('./config').room)`,
+      'config.js': `exports.room = require('./helper.js').upper('dev')`,
+      'helper.js': 'exports.upper = (text) => text.toUpperCase()',
+      '.gitignore': 'config.js',
+    },
+  },
+  'an ignored CommonJS settings script with a token and a helper': {
+    server: { 'config.js': script('live', 'apiKey') },
+    files: {
+      'job.js': `console.log(require('./config').room)`,
+      'config.js': script('dev', 'apiKey'),
+      'helper.js': 'exports.upper = (text) => text.toUpperCase()',
+      '.gitignore': 'config.js',
+    },
+  },
+  'state whose path goes through a settings module and a class': {
+    server: {},
+    files: {
+      'job.js': `const { Store } = require('./store'); new Store(require('./paths').seen).bump()`,
+      'paths.js': `${CJS}const root = __dirname; module.exports = { seen: path.join(root, 'seen.txt') }`,
+      'store.js': `${CJS}exports.Store = class Store { constructor(file) { this.file = file } bump() { ${sent('this.file')} } }`,
+      'seen.txt': 'dev-SECRET',
+      '.gitignore': 'seen.txt',
+    },
+  },
+  'state that is required inside try': {
+    server: {},
+    files: {
+      'job.js': `let seen = []; try { seen = require('./seen.json') } catch {} console.log(seen)`,
+      'seen.json': ['dev-SECRET'],
+      '.gitignore': 'seen.json',
+    },
+  },
+  'a log among tracked data': {
+    server: {},
+    files: {
+      'job.js': `${CJS}console.log(fs.readdirSync(path.join(__dirname, 'data')))`,
+      'data/rates.csv': '1',
+      'data/run.log': 'dev-SECRET',
+      '.gitignore': '*.log',
+    },
+  },
+  'a sample of an env file': {
+    files: {
+      'app.mjs': `${ESM}fs.cpSync(path.join(here, 'template'), 'new', { recursive: true })`,
+      'template/.env.example': 'PORT=',
+      'template/README.md': 'hello',
+      'package.json': { bin: 'app.mjs', files: ['app.mjs', 'template'] },
+    },
+  },
+});
+
+test('ignored data that the program demands is embedded, with advice that cannot reach into a package', () => {
+  const files = {
+    'job.js': `${CJS}const file = path.join(__dirname, 'data/table.txt'); if (!fs.existsSync(file)) throw new Error('no table'); console.log(require('zones')())`,
+    'data/table.txt': 't',
+    '.gitignore': '/data',
+    ...installed('zones', {
+      'index.js': `module.exports = () => require('fs').readFileSync(__dirname + '/data/list.txt', 'utf8')`,
+      'data/list.txt': 'UTC',
+    }),
+  };
+  const advice = /--exclude (\S+)\. /.exec(buildTool(files).warnings[0].message)[1];
+  const tool = buildTool(files, ['--exclude', advice]);
+  assert.equal([tool.embedded, tool.warnings], [[], []]);
+  write(tool.folder, { 'data/table.txt': 't' });
+  succeeds(tool.run(), 'UTC\n');
+});
+
+test('a file that git tracks is no secret, and is not ignored whatever .gitignore says', () => {
+  const cwd = folder({
+    'job.js': `${CJS}console.log(require('./words.json')); ${sent("__dirname + '/seed.txt'")}`,
+    'words.json': { password: 'Passwort' },
+    'seed.txt': 's',
+    '.gitignore': '*.txt',
+  });
+  succeeds(run(['sh', '-c', 'git init -q && git add -f .'], { cwd }));
+  const { files, beside, warnings } = JSON.parse(succeeds(polyglot(['build', 'job.js', '--json'], { cwd })));
+  assert.equal([files.map(({ path }) => path), beside, warnings], [['seed.txt', 'words.json'], [], []]);
+});
+
+const RELATIVE = {
+  'src/job.js': `${CJS}console.log(fs.readFileSync('lists/animals.txt', 'utf8')); for (const name of fs.readdirSync(path.resolve('src/tasks'))) require('./tasks/' + name)`,
+  'lists/animals.txt': 'otter',
+  'src/tasks/sweep.js': `console.log('swept')`,
+  'package.json': { name: 'job' },
+};
+
+test('a job finds what it names from the working folder when it is started in its own, and only then', () => {
+  const tool = buildTool(RELATIVE);
+  assert.equal(tool.fromWorkingFolder, ['lists/animals.txt', 'src/tasks/']);
+  succeeds(tool.run([], { cwd: tool.folder }), 'otter\nswept\n');
+  for (const cwd of [folder(), join(tool.folder, '..')]) assert.match(tool.run([], { cwd }).stderr, 'ENOENT');
+  write(tool.folder, { 'lists/animals.txt': 'heron' });
+  succeeds(tool.run([], { cwd: tool.folder }), 'heron\nswept\n');
+  assert.match(polyglot(['cron', 'add', tool.file, '--schedule', '@daily', '--dry-run']).stderr, '--chdir .');
+
+  const moving = buildTool(RELATIVE, ['--chdir', '.']);
+  assert.is(moving.fromWorkingFolder, undefined);
+  succeeds(moving.run(), 'otter\nswept\n');
+});
+
+test('to a command, a relative path is always its user’s', () => {
+  const tool = buildTool({ ...RELATIVE, 'package.json': { name: 'tool', bin: 'src/job.js' } });
+  assert.match(tool.run([], { cwd: tool.folder }).stderr, 'ENOENT');
+});
+
+test('what a package reads from a job’s folder is embedded, and its .env is named', () => {
+  const files = {
+    'job.js': `process.chdir(__dirname); console.log(require('reader')())`,
+    'config/default.yml': 'a: 1',
+    '.env': 'A=dev-SECRET',
+    ...installed('reader', {
+      'index.js': `${CJS}module.exports = () => [fs.readdirSync(path.join(process.cwd(), 'config')), fs.existsSync(path.resolve(process.cwd(), '.env'))]`,
+    }),
+  };
+  const tool = buildTool(files);
+  succeeds(tool.run(), "[ [ 'default.yml' ], false ]\n");
+  assert.equal(
+    tool.beside.map(({ outside }) => outside),
+    ['.env'],
+  );
+  assert.equal(buildTool({ ...files, 'job.js': `require('reader')()` }).fromWorkingFolder, ['.env', 'config/']);
+});
+
+test('check names what a job misses in its working folder', () => {
+  const cwd = folder({
+    'job.js': `try { require('fs').readFileSync([...'txt.a'].reverse().join('')) } catch {}`,
+    'a.txt': '',
+  });
+  succeeds(polyglot(['build', 'job.js'], { cwd }));
+  fails(polyglot(['check', 'job'], { cwd }), 1, '--include a.txt');
+  succeeds(polyglot(['build', 'job.js', '--include', 'a.txt'], { cwd }));
+  succeeds(polyglot(['check', 'job'], { cwd }));
+});
+
+const withPeer = (code, peer) => ({
+  'app.cjs': `require('client')`,
+  'package.json': { dependencies: { client: '*' }, devDependencies: { devtool: '*' } },
+  ...installed(
+    'client',
+    { 'index.js': code },
+    { peerDependencies: { devtool: '*' }, peerDependenciesMeta: { devtool: { optional: true } } },
+  ),
+  ...installed('devtool', { 'index.js': 'module.exports = 1' }, peer),
+});
+
+test('an optional peer stays out unless code may load it, and then the summary says how to drop it', () => {
+  const computes = 'exports.load = (name) => require(name)';
+  assert.equal(buildTool(withPeer('exports.place = __dirname')).carried, ['client']);
+  assert.equal(buildTool(withPeer(computes, { bin: 'index.js' })).carried, ['client']);
+  assert.match(buildTool(withPeer(computes)).notes.join(), /--external devtool \(\d+ B\)/);
+});
+
+test('a file that is named in node_modules goes in alone', () => {
+  const tool = buildTool({
+    'job.js': `${CJS}for (const file of ['widget/index.js']) console.log(fs.readFileSync(path.join(__dirname, 'node_modules', file), 'utf8'))`,
+    ...installed('widget', { 'index.js': '// widget', 'other.js': '' }),
+    ...installed('devtool', { 'index.js': '' }),
+  });
+  succeeds(tool.run(), '// widget\n');
+  const extracted = folder();
+  succeeds(polyglot(['inspect', tool.file, '--extract', extracted]));
+  assert.equal(fs.readdirSync(join(extracted, 'files/node_modules'), { recursive: true }), [
+    'widget',
+    'widget/index.js',
+  ]);
+});
+
+test('where a location escapes, tests, screenshots and dot-folders stay out', () => {
+  const clutter = {
+    'test/a.json': '',
+    'lib/__tests__/b.txt': '',
+    'lib/screenshots/c.png': '',
+    '.vscode/settings.json': '',
+    'lib/.claude/d.md': '',
+  };
+  const tool = buildTool({
+    'job.js': `global.root = __dirname; require('./lib/a.js'); if (process.env.NODE_ENV === 'test') console.log(['.vscode'])`,
+    'lib/a.js': 'global.lib = __dirname',
+    'lib/words.txt': '',
+    ...clutter,
+  });
+  assert.equal(tool.embedded, ['lib/words.txt']);
+});
+
+test('the summary fits in 15 lines, with the operator’s part first', () => {
+  const many = (count, name) => Object.fromEntries(Array.from({ length: count }, (_, at) => [name(at), 'x']));
+  const copies = ['a', 'b', 'c'].map((name) => ({
+    ...installed(name, { 'index.js': `require('dep')` }),
+    ...installed('dep', { 'index.js': '__dirname' }, {}, `node_modules/${name}/node_modules/dep`),
+  }));
+  const cwd = folder({
+    'job.js': `${CJS}require('a'), require('b'), require('c'); for (const each of [__dirname + '/views', __dirname + '/keys', __dirname + '/gen']) fs.readdirSync(each); fs.readFileSync('feeds.json')`,
+    'feeds.json': '',
+    'gen/a.txt': '',
+    '.gitignore': 'gen',
+    ...many(30, (at) => `views/${at}.html`),
+    ...many(9, (at) => `keys/${at}.key`),
+    ...Object.assign(...copies),
+  });
+  const lines = polyglot(['build', 'job.js'], { cwd }).stderr.trimEnd().split('\n');
+  assert.ok(lines.length <= 15, lines.join('\n'));
+  assert.match(
+    lines.join('\n'),
+    /^This job needs its folder.*feeds\.json.*may be a secret\nwarning: gen .*views\/ +30 B +30 files.*\(3 copies\).*It is a job/s,
+  );
+});
+
+test.run();
