@@ -1,19 +1,32 @@
-// Builds each program of the corpus, hides its sources and node_modules, runs the built file, and compares its exit
-// status, both streams and the files that it writes with the unbundled program's. Exits 1 if any differs or a suite is
-// too large.
+// Builds each program of the corpus, hides its sources and node_modules, and runs the built file with the code cache
+// off, cold and warm. Compares each run's exit status, both streams and the files that it writes with the unbundled
+// program's. Exits 1 if any differs or a suite is too large.
 //
 //   npm run corpus -- [suite...] [--only name,name] [--no-bundle] [--node path]
 //
-// A case in a suite's cases.json is { name, kind, entry, args?, stdin?, inputs?, exit?, flags?, unsteady? }: `inputs`
-// names files under inputs/, `exit` is the status that the unbundled program ends with (default 0), `flags` is for a
-// program that no build could get right unaided, and `unsteady` matches the files whose bytes differ from run to run.
+// A case in a suite's cases.json is { name, kind, entry, args?, stdin?, inputs?, packages?, exit?, flags?, unsteady? }:
+// `inputs` names files under inputs/, `packages` are those that the user has installed beside them, such as a plugin,
+// `exit` is the status that the unbundled program ends with (default 0), `flags` is for a program that no build could
+// get right unaided, and `unsteady` matches the files whose bytes differ from run to run.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
-import { bareEnvironment, CLI, CORPUS, folder, inParallel, install, remove, run, SUITES, steady } from './suites.js';
+import {
+  bareEnvironment,
+  CLI,
+  CORPUS,
+  folder,
+  inParallel,
+  install,
+  ROUNDS,
+  remove,
+  run,
+  SUITES,
+  steady,
+} from './suites.js';
 
 const TSX = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
 const MOST_BYTES = { core: 35_000_000 };
@@ -37,21 +50,28 @@ function describeFiles(cwd, unsteady) {
     .join('\n');
 }
 
-/** Runs a case in a new folder that holds only its inputs, with a bare environment. */
-async function runCase(suite, { inputs = [], args = [], stdin, unsteady }, place, home, command, extraEnv) {
+/** Runs a case in a new folder that holds only its inputs, with a bare environment. `sources` is where the suite is. */
+async function runCase(sources, each, place, home, command, extraEnv) {
+  const { inputs = [], packages = [], args = [], stdin, unsteady } = each;
   remove(join(place, 'cwd'));
   const cwd = folder(place, 'cwd');
-  for (const name of inputs) fs.cpSync(join(CORPUS, suite, 'inputs', name), join(cwd, name), { recursive: true });
+  for (const name of inputs) fs.cpSync(join(sources, 'inputs', name), join(cwd, name), { recursive: true });
+  for (const name of packages) {
+    const link = join(cwd, 'node_modules', name);
+    folder(dirname(link));
+    fs.symlinkSync(join(sources, 'node_modules', name), link);
+  }
   const env = { ...bareEnvironment(folder(place, home)), ...extraEnv };
   const { status, stdout, stderr } = await run([...command, ...args], { cwd, env, input: stdin });
+  if (packages.length > 0) remove(join(cwd, 'node_modules'));
   return { status, stderr: steady(stderr), stdout, files: describeFiles(cwd, unsteady) };
 }
 
-async function prepareCase(suite, { work, scratch }, each) {
+async function prepareCase({ work, scratch }, each) {
   const place = folder(scratch, each.name);
   const loader = /\.[cm]?tsx?$/.test(each.entry) ? ['--import', TSX] : [];
   const unbundled = [process.execPath, ...loader, join(work, each.entry)];
-  const expected = await runCase(suite, each, place, 'plain', unbundled, {
+  const expected = await runCase(work, each, place, 'plain', unbundled, {
     TSX_TSCONFIG_PATH: join(work, 'tsconfig.json'),
   });
   if (expected.status !== (each.exit ?? 0) || !expected.stdout.trim()) {
@@ -65,14 +85,13 @@ async function prepareCase(suite, { work, scratch }, each) {
     : { ...each, fault: `the build ends with ${build.status}: ${build.stderr}` };
 }
 
-/** The second run uses the unpacked files and the code cache that the first one left. */
-async function judge(suite, each) {
+async function judge({ hidden }, each) {
   const { place, file, expected } = each;
-  for (const round of ['first', 'second']) {
-    const got = await runCase(suite, each, place, 'home', [file], options.node && { POLYGLOT_NODE: options.node });
-    if (got.status !== expected.status) return `${round} run exits ${got.status}: ${got.stderr}`;
+  for (const { round, home, env } of ROUNDS) {
+    const got = await runCase(hidden, each, place, home, [file], { ...env, POLYGLOT_NODE: options.node });
+    if (got.status !== expected.status) return `${round}, it exits ${got.status}: ${got.stderr}`;
     const part = Object.keys(expected).find((name) => got[name] !== expected[name]);
-    if (part) return `${round} run has as its ${part}\n${got[part]}\ninstead of\n${expected[part]}`;
+    if (part) return `${round}, it has as its ${part}\n${got[part]}\ninstead of\n${expected[part]}`;
   }
   const left = fs
     .readdirSync(join(place, 'built'), { recursive: true })
@@ -94,9 +113,9 @@ async function runSuite(suite) {
   const cases = all.filter(({ name }) => !options.only || options.only.split(',').includes(name));
   if (cases.length === 0) return [];
   const places = await install(suite);
-  const prepared = await inParallel(cases, (each) => prepareCase(suite, places, each));
+  const prepared = await inParallel(cases, (each) => prepareCase(places, each));
   const faults = await places.whileHidden(() =>
-    inParallel(prepared, async (each) => report(each, each.fault ?? (await judge(suite, each)))),
+    inParallel(prepared, async (each) => report(each, each.fault ?? (await judge(places, each)))),
   );
   if (!faults.some(Boolean)) remove(places.scratch);
   const bytes = prepared.reduce((sum, { built }) => sum + (built?.size ?? 0), 0);

@@ -46,6 +46,16 @@ export const bareEnvironment = (home) => ({
   TMPDIR: folder(home, 'tmp'),
 });
 
+/**
+ * How each built file is run. The run without a code cache has a home of its own, so that the cold run finds nothing
+ * unpacked. The warm run uses what the cold one left.
+ */
+export const ROUNDS = [
+  { round: 'with the code cache off', home: 'uncached', env: { POLYGLOT_NO_CODE_CACHE: '1' } },
+  { round: 'cold', home: 'home' },
+  { round: 'warm', home: 'home' },
+];
+
 /** What may differ between two good runs: process ids, and the name that Node gives itself in a hint. */
 export const steady = (stderr) => stderr.replace(/\(node:\d+\)/g, '(node)').replace(/^\(Use `.*\n/gm, '');
 
@@ -74,5 +84,5 @@ export async function install(suite) {
       fs.renameSync(hidden, work);
     }
   }
-  return { work, scratch, whileHidden };
+  return { work, hidden, scratch, whileHidden };
 }

@@ -1,5 +1,6 @@
-// Loads each package in the corpus's lock files alone, by `import` and by `require`, built and unbundled, and compares
-// its exports and stderr. A package that does not load unbundled is passed over.
+// Loads each package in the corpus's lock files alone, by `import` and by `require`, and compares its exports and
+// stderr unbundled with the built file's: with the code cache off, cold and warm. A package that does not load
+// unbundled is passed over.
 //
 //   npm run sweep -- [suite...] [--every 20] [--only name,name]
 import { createHash } from 'node:crypto';
@@ -7,7 +8,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { build } from '../../dist/index.js';
-import { bareEnvironment, CORPUS, folder, inParallel, install, remove, run, SUITES, steady } from './suites.js';
+import { bareEnvironment, CORPUS, folder, inParallel, install, ROUNDS, remove, run, SUITES, steady } from './suites.js';
 
 const { values: options, positionals } = parseArgs({
   options: { every: { type: 'string' }, only: { type: 'string' } },
@@ -46,10 +47,10 @@ function packagesIn(suite, work) {
   });
 }
 
-async function observe(command, place) {
+async function observe(command, place, home, env) {
   const { status, stdout, stderr } = await run(command, {
     cwd: folder(place, 'cwd'),
-    env: bareEnvironment(place),
+    env: { ...bareEnvironment(folder(place, home)), ...env },
     timeout: 60_000,
   });
   return { status, stdout, stderr: steady(stderr).replace(SOURCE_FOLDER, '') };
@@ -63,7 +64,7 @@ async function prepare({ work, scratch }, each, at) {
     const link = join(source, 'node_modules', each.name);
     fs.symlinkSync(each.nested, join(folder(dirname(link)), link.split('/').at(-1)));
   }
-  const expected = await observe([process.execPath, entry], place);
+  const expected = await observe([process.execPath, entry], place, 'plain');
   if (expected.status !== 0 || !expected.stdout.startsWith('[')) return [];
   const output = join(place, 'built/a/b/tool');
   const fault = await build({ entry, output }).then(
@@ -73,12 +74,19 @@ async function prepare({ work, scratch }, each, at) {
   return { ...each, expected, place, output, fault };
 }
 
-async function judge({ title, expected, place, output, fault }) {
-  const got = fault ? undefined : await observe([output], place);
-  const part = got && Object.keys(expected).find((name) => got[name] !== expected[name]);
-  const shown = part === 'status' ? 'stderr' : part;
-  const problem =
-    fault ?? (part && `${part} differs:\n${got[shown].slice(0, 600)}\ninstead of\n${expected[shown].slice(0, 600)}`);
+async function findDifference({ expected, place, output }) {
+  for (const { round, home, env } of ROUNDS) {
+    const got = await observe([output], place, home, env);
+    const part = Object.keys(expected).find((name) => got[name] !== expected[name]);
+    if (!part) continue;
+    const shown = part === 'status' ? 'stderr' : part;
+    return `${round}, its ${part} differs:\n${got[shown].slice(0, 600)}\ninstead of\n${expected[shown].slice(0, 600)}`;
+  }
+}
+
+async function judge(each) {
+  const { title, place, fault } = each;
+  const problem = fault ?? (await findDifference(each));
   if (problem) console.log(`FAIL ${title}: ${problem}`);
   remove(place);
   return problem;

@@ -1,0 +1,1 @@
+module.exports = { extends: 'dependency-cruiser/configs/recommended-strict' };

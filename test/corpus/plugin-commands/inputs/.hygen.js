@@ -1,0 +1,1 @@
+module.exports = { helpers: { quote: (text) => JSON.stringify(text) } };

@@ -1,0 +1,5 @@
+plugins:
+  - remark-toc
+  - ./demote.mjs
+settings:
+  bullet: "-"

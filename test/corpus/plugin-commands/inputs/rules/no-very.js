@@ -1,0 +1,3 @@
+module.exports = ({ Syntax, RuleError, report }) => ({
+  [Syntax.Str]: (node) => node.value.includes('very') && report(node, new RuleError('Leave out "very"')),
+});

@@ -1,0 +1,1 @@
+console.log(require('./price').gross(8));

@@ -1,0 +1,2 @@
+exports.rate = 0.25;
+exports.taxOn = (net) => require('./price').gross(net) - net;

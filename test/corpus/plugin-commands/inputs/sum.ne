@@ -1,0 +1,3 @@
+@builtin "number.ne"
+@builtin "whitespace.ne"
+sum -> int _ "+" _ int {% (parts) => parts[0] + parts[4] %}

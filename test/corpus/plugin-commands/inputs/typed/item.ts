@@ -1,0 +1,4 @@
+export interface Item {
+  cents: number;
+}
+export const price = (item: Item): number => item.cents / 100;
