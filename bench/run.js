@@ -1,13 +1,13 @@
 // Measures polyglot beside its peers, and prints the tables of docs/performance.md.
 //
-//   npm run bench -- [tools] [one-line] [middle] [large] [jobs] [with-node] [modules] [prebundled] [payload]
+//   npm run bench -- [tools] [one-line] [middle] [large] [jobs] [with-node] [modules] [prebundled] [reads] [payload]
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { BENCH, remove, WORK } from './measure.js';
 import { comparePeers } from './peers.js';
-import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage } from './scaling.js';
+import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage, usersFiles } from './scaling.js';
 import { publishedTools } from './tools.js';
 
 const PARTS = {
@@ -19,6 +19,7 @@ const PARTS = {
   'with-node': () => carriedNode(60),
   modules: manyModules,
   prebundled: prebundledPackage,
+  reads: () => usersFiles(20),
   payload: largePayloads,
 };
 

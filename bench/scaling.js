@@ -107,6 +107,33 @@ export function carriedNode(rounds) {
   );
 }
 
+/** A command with a file of its own, and so a guard, that reads many of its user's. */
+export function usersFiles(rounds) {
+  const program = `const fs = require('fs'), [folder] = process.argv.slice(2); fs.readFileSync(__dirname + '/help.txt');
+    console.log(fs.readdirSync(folder).reduce((sum, name) => sum + fs.readFileSync(folder + '/' + name, 'utf8').length, 0));`;
+  const data = Array.from({ length: 20_000 }, (_, at) => [`data/${at}.txt`, 'text']);
+  run(
+    generate([
+      ['cli.cjs', program],
+      ['package.json', '{ "name": "reader", "bin": "cli.cjs" }'],
+      ['help.txt', ''],
+      ...data,
+    ]),
+  );
+  const folder = join(PROJECT, 'data');
+  const commands = { unbundled: [NODE, join(PROJECT, 'cli.cjs'), folder], built: [TOOL, folder] };
+  for (const _ of [1, 2]) run(commands.built);
+  const times = compare(
+    rounds,
+    Object.fromEntries(Object.entries(commands).map(([name, words]) => [name, () => run(words).ms])),
+  );
+  printTable(
+    "A command reads 20,000 of its user's files",
+    ['Program', 'Time'],
+    Object.entries(times).map(([name, time]) => [name, cell(time, 'ms')]),
+  );
+}
+
 export function largePayloads() {
   const sizes = { '10 B': [1, 10], '10 MB': [10, 1e6], '100 MB': [100, 1e6] };
   const files = Object.entries(sizes).map(([name, [count, bytes]], at) => {

@@ -87,6 +87,22 @@ test('loads and traits are read from the syntax tree, without esbuild', () => {
   assert.not(reached.has('analysis/esbuild.ts'));
 });
 
+test('inside the runtime, no folder imports a later one', () => {
+  const order = ['boot', 'cache', 'modules', 'scripted', 'files', 'children', 'job', 'start'];
+  const rankOf = (path) => order.indexOf(path.split('/')[1]);
+  const own = files.filter((path) => path.startsWith('runtime/'));
+  assert.equal(
+    own.filter((path) => rankOf(path) < 0),
+    [],
+  );
+  const backwards = own.flatMap((path) =>
+    importsOf(path, /'(\.[^']+)\.js'/g)
+      .filter((other) => other.startsWith('runtime/') && rankOf(other) > rankOf(path))
+      .map((other) => `${path} > ${other}`),
+  );
+  assert.equal(backwards, []);
+});
+
 test('there is no circle of imports', () => {
   const circles = files.filter((first) => {
     const reached = new Set([first]);

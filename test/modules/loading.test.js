@@ -254,7 +254,7 @@ for (const major of NODE_MAJORS) {
     const files = {
       'app.mjs': `import { load } from 'outer'; for (const each of load) console.log(await each().then((it) => it.default, (error) => error.message))`,
       ...carried('outer', {
-        'index.js': `export const load = [() => import('./a.js'), () => import('bad'), () => import('./b.js'), () => import('once')]`,
+        'index.js': `export const load = [() => import('./b.js'), () => import('once'), () => import('./a.js'), () => import('bad')]`,
         'a.js': `import 'bad'`,
         'b.js': `export { default } from 'once'`,
       }),
