@@ -37,6 +37,17 @@ export class GitRules {
     return this.index?.has(path);
   }
 
+  /** The lines of a tracked file that its last commit lacks. */
+  uncommittedLinesOf(file: string): string {
+    const committed = this.askGit(['cat-file', 'blob', `HEAD:${relative(this.top, file)}`]);
+    const linesOf = (text: string): string[] => text.split('\n').map((line) => line.trim());
+    // A file that is only staged was chosen for the next commit, whole.
+    if (committed === undefined) return '';
+    const known = new Set(linesOf(committed));
+    const added = linesOf(readText(file, true)).filter((line) => line && !known.has(line));
+    return added.join('\n');
+  }
+
   private isCovered(path: string): boolean {
     if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
     return this.isCovered(dirname(path)) || this.matchesRule(path);
@@ -45,21 +56,21 @@ export class GitRules {
   private readIndex(): Set<string> | null {
     const { top, project } = this;
     if (!existsSync(join(top, '.git'))) return null;
-    const args = ['-c', 'core.fsmonitor=false', 'ls-files', '-z', '--recurse-submodules'];
-    // In a git hook, these may name another repository.
-    const env = { ...process.env, GIT_DIR: undefined, GIT_INDEX_FILE: undefined, GIT_WORK_TREE: undefined };
-    const { status, stdout } = spawnSync('git', args, { cwd: top, env, encoding: 'utf8', maxBuffer: Infinity });
-    const paths = new Set(
-      status === 0
-        ? stdout
-            .split('\0')
-            .filter(Boolean)
-            .map((path) => join(top, path))
-        : [],
-    );
+    const listing = this.askGit(['ls-files', '-z', '--recurse-submodules']);
+    if (listing === undefined) return null;
+    const names = listing.split('\0').filter(Boolean);
+    const paths = new Set(names.map((name) => join(top, name)));
     for (const path of paths) paths.add(dirname(path));
     // A repository above, such as one of dotfiles, may know nothing of the project.
-    return status === 0 && (top === project.folder || paths.has(project.folder)) ? paths : null;
+    return top === project.folder || paths.has(project.folder) ? paths : null;
+  }
+
+  private askGit(args: string[]): string | undefined {
+    // In a git hook, these may name another repository.
+    const env = { ...process.env, GIT_DIR: undefined, GIT_INDEX_FILE: undefined, GIT_WORK_TREE: undefined };
+    const options = { cwd: this.top, env, encoding: 'utf8', maxBuffer: Infinity } as const;
+    const { status, stdout } = spawnSync('git', ['-c', 'core.fsmonitor=false', ...args], options);
+    return status === 0 ? stdout : undefined;
   }
 
   /** Whether `files` or `bin` names it. Without `files` npm publishes everything, which says nothing. */

@@ -27,6 +27,10 @@ const BARE_VALUE = /[ \t]*[:=>][ \t]*(?!null\b|true\b|false\b)[^\s"'`<{[,]/;
 const QUOTED_CREDENTIAL = new RegExp(CREDENTIAL_NAME.source + QUOTED_VALUE.source, 'i');
 const BARE_CREDENTIAL = new RegExp(CREDENTIAL_NAME.source + BARE_VALUE.source, 'i');
 const NAMED_AS_CREDENTIAL = new RegExp(`(^|[._-])${CREDENTIAL_NAME.source}(\\.\\w+)?$`, 'i');
+/** `KEY: '…'` or `MAPS_KEY = '…'`. In lower case, `key` is too common a word. */
+const KEY_CONSTANT = new RegExp(`(?<![A-Za-z])KEY${QUOTED_VALUE.source}`);
+/** Twenty or more letters and digits in a row, mixed. */
+const OPAQUE_VALUE = /(?<![a-z\d])(?=[a-z]*\d[a-z]*\d)(?=\d*[a-z])[a-z\d]{20}/i;
 const URL_WITH_LOGIN = /:\/\/[^\s/:@"']*:[^\s/@"'$]+@/;
 const WELL_KNOWN_TOKEN = /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj)[_-]|AKIA|eyJ)[\w.-]{12}/;
 const BEARER = /\bBearer [\w.~+/-]{8}/;
@@ -49,12 +53,16 @@ export function holdsPrivateKey(file: string): boolean {
   return PRIVATE_KEY.test(text) || (file.endsWith('.pem') && !PUBLIC_PEM.test(text));
 }
 
-/** Whether the file seems to hold a password, a token or a URL with a login. */
-export function holdsCredential(file: string): boolean {
-  const text = textOf(file);
+/** Whether `text`, which is from `file`, seems to hold a password, a token or a URL with a login. */
+export function isCredentialIn(text: string, file: string): boolean {
   // In code, `token = read()` is no value, and `auth.js` is no store of one.
-  const isPlainCredential = !isScript(file) && (BARE_CREDENTIAL.test(text) || NAMED_AS_CREDENTIAL.test(basename(file)));
-  return (
-    isPlainCredential || [QUOTED_CREDENTIAL, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, BEARER].some((sign) => sign.test(text))
-  );
+  const isNamedAsOne = text !== '' && NAMED_AS_CREDENTIAL.test(basename(file));
+  const isPlainCredential = !isScript(file) && (isNamedAsOne || BARE_CREDENTIAL.test(text));
+  const signs = [QUOTED_CREDENTIAL, KEY_CONSTANT, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, BEARER];
+  return isPlainCredential || signs.some((sign) => sign.test(text));
 }
+
+export const holdsCredential = (file: string): boolean => isCredentialIn(textOf(file), file);
+
+/** In settings, such a value is a key whatever its name: `pastebin: '3f9c…'`. In other data it may be a hash. */
+export const holdsOpaqueValue = (file: string): boolean => OPAQUE_VALUE.test(textOf(file));

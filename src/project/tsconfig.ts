@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type * as library from 'get-tsconfig';
+import { attempt } from '../contract/attempt.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { isFile, isInstalled } from './files.js';
+import { isFile, isInstalled, needsCompiling } from './files.js';
 import { ancestors } from './package-json.js';
 import { displayPath, readText } from './read-text.js';
 
@@ -59,6 +60,11 @@ export class Tsconfigs {
   of(file: string): Tsconfig | undefined {
     const path = isInstalled(file) ? undefined : this.chosen ? resolve(this.chosen) : this.nearestTo(dirname(file));
     if (!path) return;
+    // Node runs JavaScript whatever a tsconfig says, so a broken one must not stop its build.
+    return this.chosen || needsCompiling(file) ? this.covering(file, path) : attempt(() => this.covering(file, path));
+  }
+
+  private covering(file: string, path: string): Tsconfig {
     const first = this.at(path);
     const family = new Set([first]);
     for (const member of family) for (const reference of member.references) family.add(this.at(reference));

@@ -154,6 +154,48 @@ const RELATIVE = {
   'package.json': { name: 'job' },
 };
 
+test('a password that was filled into a tracked config stays out, and one that was committed does not', () => {
+  const config = (password, days) => JSON.stringify({ days, password }, null, 2);
+  const cwd = folder({
+    'job.js': `require('./filled.json'), require('./tuned.json'), require('./config.js'), __dirname`,
+    'filled.json': config('change me', 1),
+    'tuned.json': config('change me', 1),
+    'config.js': `exports.token = ''`,
+  });
+  succeeds(run(['sh', '-c', 'git init -q && git add . && git -c user.name=a -c user.email=a@b commit -qm a'], { cwd }));
+  write(cwd, {
+    'filled.json': config('dev-SECRET', 1),
+    'tuned.json': config('change me', 2),
+    'config.js': `exports.token = 'dev-SECRET'`,
+  });
+  const { beside } = JSON.parse(polyglot(['build', 'job.js', '--json'], { cwd }).stdout);
+  assert.equal(beside.map(({ path }) => path).sort(), ['config.js', 'filled.json']);
+});
+
+test('a key in ignored settings stays out whatever it is called', () => {
+  const cwd = folder({
+    'job.js': `require('./env.js'), require('./local.js'), require('./settings.json'), require('./sums.json')`,
+    'env.js': `exports.aws = { KEY: 'abc' }`,
+    'local.js': `exports.pastebin = '3f9c1d7a55e04b6c8a21'`,
+    'settings.json': { maps: 'AIzaSyD4x9q7Lm2Vb8Tn0Rk' },
+    'sums.json': { key: '3f9c1d7a55e04b6c8a21' },
+    '.gitignore': '*.json\nenv.js\nlocal.js',
+  });
+  const { beside } = JSON.parse(polyglot(['build', 'job.js', '--json'], { cwd }).stdout);
+  assert.equal(beside.map(({ path }) => path).sort(), ['env.js', 'local.js', 'settings.json']);
+});
+
+test('a tsconfig that cannot be read stops no build of JavaScript', () => {
+  const files = {
+    'tsconfig.json': { extends: 'absent/base.json' },
+    ...installed('dep', { 'index.js': 'console.log(1)' }),
+  };
+  const cwd = folder({ ...files, 'app.js': `require('dep')`, 'typed.ts': `import 'dep'` });
+  assert.is(polyglot(['build', 'app.js'], { cwd }).status, 0);
+  assert.is(run(['./app'], { cwd }).stdout, '1\n');
+  assert.match(polyglot(['build', 'typed.ts'], { cwd }).stderr, /cannot use tsconfig.json.*absent/);
+});
+
 test('a job finds what it names from the working folder when it is started in its own, and only then', () => {
   const tool = buildTool(RELATIVE);
   assert.equal(tool.fromWorkingFolder, ['lists/animals.txt', 'src/tasks/']);

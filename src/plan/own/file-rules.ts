@@ -13,13 +13,16 @@ import { displayPath } from '../../project/read-text.js';
 import {
   hasSecretName,
   holdsCredential,
+  holdsOpaqueValue,
   holdsPrivateKey,
   holdsWellKnownToken,
+  isCredentialIn,
   isSample,
 } from '../../project/secrets.js';
 
 const LARGEST_SETTINGS_BYTES = 20_000;
-const NAMED_AS_SETTINGS = /(conf(ig)?|settings?|secrets?|credentials?|keys|env|local)\.[cm]?[jt]s$/i;
+const NAMED_AS_SETTINGS =
+  /(conf(ig)?|settings?|secrets?|credentials?|keys|env|local)\.([cm]?[jt]s|json|ya?ml|toml|ini)$/i;
 
 export const isBuiltFile = (file: string): boolean =>
   !!attempt(() => readStart(file, 4096).includes('(polyglot format '));
@@ -110,7 +113,7 @@ export class FileRules {
     return this.matchesExclude(file) || isIgnoredConfig;
   }
 
-  /** `.env`, a private key, or a `config.json` with a password that git does not track. */
+  /** `.env`, a private key, or a `config.json` with a password that was never committed. */
   private isSecretData(file: string): boolean {
     const { git } = this;
     if (holdsPrivateKey(file)) return true;
@@ -120,32 +123,34 @@ export class FileRules {
       const isShared = git.isPublished(file) || git.isTracked(file);
       return !isShared && (git.isIgnored(file) || holdsWellKnownToken(file));
     }
-    if (git.isIgnored(file)) return !this.isBuildOutput(file) && holdsCredential(file);
-    return this.isUncommittedWithCredential(file);
+    if (git.isIgnored(file)) {
+      const hasSecretValue = holdsCredential(file) || (NAMED_AS_SETTINGS.test(path) && holdsOpaqueValue(file));
+      return hasSecretValue && !this.isBuildOutput(file);
+    }
+    return this.hasUncommittedCredential(file);
   }
 
   /** module.exports = { password: '…' }. Only a short file can be put back by an operator. */
   private isSecretScript(file: string): boolean {
-    const path = this.project.pathOf(file);
-    if (this.isSettingsScript(file)) return hasSecretName(path) || holdsPrivateKey(file) || holdsCredential(file);
-    if (!isShort(file) || this.isBuildOutput(file)) return false;
-    const isIgnoredWithToken =
-      this.git.isIgnored(file) && holdsWellKnownToken(file) && !this.git.isIgnored(this.project.entry);
+    const { git, project } = this;
+    if (this.isSettingsScript(file)) {
+      const hasSecretValue = holdsPrivateKey(file) || holdsCredential(file) || holdsOpaqueValue(file);
+      return hasSecretValue || hasSecretName(project.pathOf(file));
+    }
     // Any other source that is not committed yet is more likely new code.
-    return (
-      holdsPrivateKey(file) ||
-      isIgnoredWithToken ||
-      (NAMED_AS_SETTINGS.test(path) && !this.git.isIgnored(file) && this.isUncommittedWithCredential(file))
-    );
+    const hasToken = git.isIgnored(file)
+      ? !git.isIgnored(project.entry) && holdsWellKnownToken(file)
+      : NAMED_AS_SETTINGS.test(file) && this.hasUncommittedCredential(file);
+    return (hasToken || holdsPrivateKey(file)) && isShort(file) && !this.isBuildOutput(file);
   }
 
-  /** Made by hand from a sample, and missing from .gitignore. */
-  private isUncommittedWithCredential(file: string): boolean {
+  /** A file that was made from a sample and is missing from .gitignore, or a tracked config that was filled in. */
+  private hasUncommittedCredential(file: string): boolean {
     const { git } = this;
-    const isManifest = /(^|\/)(package(-lock)?|[jt]sconfig)\.json$|\.(md|html?|css|sql|sh)$/.test(file);
-    return (
-      !isManifest && !isSample(file) && holdsCredential(file) && !git.isPublished(file) && git.isTracked(file) === false
-    );
+    const isManifestOrPage = /(^|\/)(package(-lock)?|[jt]sconfig)\.json$|\.(md|html?|css|sql|sh)$/.test(file);
+    if (isManifestOrPage || isSample(file) || !holdsCredential(file) || git.isPublished(file)) return false;
+    const isTracked = git.isTracked(file);
+    return isTracked ? isCredentialIn(git.uncommittedLinesOf(file), file) : isTracked === false;
   }
 }
 
