@@ -16,7 +16,8 @@ function packageRows({ packages }: Inspection): string[][] {
     .sort((a, b) => b.size - a.size)
     .map(({ name, version, license, size, treatment }) => {
       const bar = '█'.repeat(Math.round((size / total) * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
-      return [name, version, license, treatment, formatSize(size), bar, `${Math.round((size / total) * 100)}%`];
+      const way = treatment === 'carried' ? 'as files' : treatment;
+      return [name, version, license, way, formatSize(size), bar, `${Math.round((size / total) * 100)}%`];
     });
 }
 

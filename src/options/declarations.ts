@@ -49,7 +49,7 @@ export const OPTION_GROUPS = {
     failOnWarn: { flag: '--fail-on-warn', help: 'Fail, and write nothing, if there is a warning', parse: boolean },
   },
   Code: {
-    bundle: { flag: '--no-bundle', help: 'Keep every module a real file, which Node loads', parse: boolean },
+    bundle: { flag: '--no-bundle', help: 'Keep every module as a file, which Node loads', parse: boolean },
     minify: { flag: '--minify', help: 'Shorten the code; class and function names are kept', parse: boolean },
     sourcemap: { flag: '--no-sourcemap', help: 'Leave source files and lines out of stack traces', parse: boolean },
     define: {
