@@ -33,12 +33,9 @@ function ownScripts({ project, rules }: Context, graph: ModuleGraph, { selection
   // A tool that works from what npm publishes cannot need its `scripts/build.js`.
   const runsAsPublished = Array.isArray(project.json.files) && git.isPublished(project.entry);
   const canRun = canRunScripts(graph);
+  const mayBeRun = (file: string): boolean => canRun && (runsOnNode(file) || file.endsWith('.node'));
   return [...selection.files]
-    .filter(
-      ([file]) =>
-        file !== project.entry &&
-        ((canRun && (runsOnNode(file) || file.endsWith('.node'))) || rules.isSettingsScript(file)),
-    )
+    .filter(([file]) => file !== project.entry && (mayBeRun(file) || rules.isSettingsScript(file)))
     .map(([file, naming]) => {
       const isInOtherProject = ![undefined, project.folder].includes(
         project.nearestManifest(file, (json) => json.name),

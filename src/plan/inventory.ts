@@ -73,12 +73,11 @@ function noteOnDoubtfulPackages({ context: { project }, graph, real }: Plan, siz
       ({ json }) =>
         json.dependencies?.[name] && (json !== project.json || !owners.some((each) => isOptionalPeer(each.json, name))),
     );
-  const isDoubtful = (owner: Package): boolean =>
-    !imported.has(owner) &&
-    !isNeeded(owner) &&
-    owner !== graph.get(project.entry)?.module.owner &&
-    real.get(owner) !== 'named by --include' &&
-    (!!project.json.devDependencies?.[owner.name] || owners.some(({ json }) => isOptionalPeer(json, owner.name)));
+  const isAskedFor = (owner: Package): boolean =>
+    imported.has(owner) || owner === graph.get(project.entry)?.module.owner || real.get(owner) === 'named by --include';
+  const isOptional = ({ name }: Package): boolean =>
+    !!project.json.devDependencies?.[name] || owners.some(({ json }) => isOptionalPeer(json, name));
+  const isDoubtful = (owner: Package): boolean => isOptional(owner) && !isAskedFor(owner) && !isNeeded(owner);
   const doubtful = owners
     .filter(isDoubtful)
     .sort((a, b) => Number(sizes.get(b)) - Number(sizes.get(a)))

@@ -110,13 +110,9 @@ export async function checkLoads(context: Context, graph: ModuleGraph): Promise<
         });
       }
       const { format, error: targetError } = graph.get(target.file)?.module ?? {};
-      if (
-        (kind === 'import' || kind === 'import()') &&
-        format === 'data' &&
-        !targetError &&
-        !hasHooks &&
-        !IMPORTABLE_DATA.test(`${target.file}`)
-      ) {
+      const isImport = kind === 'import' || kind === 'import()';
+      const hasUnknownEnding = format === 'data' && !targetError && !IMPORTABLE_DATA.test(`${target.file}`);
+      if (isImport && hasUnknownEnding && !hasHooks) {
         const ending = extname(`${target.file}`);
         const unknown = errorAt(
           file,

@@ -139,12 +139,9 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   addReferencedFiles(selection);
   addOwnNativeCode(context, graph, selection);
 
-  const isPlaceUsed =
-    escapes ||
-    running.some(knowsPlace) ||
-    inOwnCode('computes') ||
-    inPackages('climbs') ||
-    selection.files.size + selection.working.size > 0;
+  const hasFiles = selection.files.size + selection.working.size > 0;
+  const asksWhereItLies = escapes || running.some(knowsPlace) || inPackages('climbs');
+  const isPlaceUsed = hasFiles || asksWhereItLies || inOwnCode('computes');
   const followsArgv = hasSubcommands || (inPackages('argv') && running.some(({ module }) => module.uses?.passesMeta));
   return { selection, isPlaceUsed, followsArgv, usedPaths, settings, warnings };
 }

@@ -68,15 +68,9 @@ export function addFilesNamedBy(
         continue;
       if (isFolder(pattern) && selection.isTooWide(pattern)) continue;
       // NODE_ENV === 'test' names no folder, and neither does a list of folders to pass over.
-      if (
-        !name.includes('/') &&
-        !isRelative(text) &&
-        isFolder(pattern) &&
-        isClutter(`${name}/`) &&
-        !context.rules.git.isPublished(pattern) &&
-        !tails.has(text)
-      )
-        continue;
+      const isSpeltAsPath = name.includes('/') || isRelative(text) || tails.has(text);
+      const isClutterFolder = isClutter(`${name}/`) && isFolder(pattern) && !context.rules.git.isPublished(pattern);
+      if (isClutterFolder && !isSpeltAsPath) continue;
       // 'index' is a word, and './index' a module.
       if (isBareWord && !isFolder(pattern))
         selection.addFiles(
