@@ -1,5 +1,5 @@
 # shellcheck shell=sh disable=SC2154
-# Keeps the newest fitting Node so far. A version ranks as a number: v20.1.2 is 20001002.
+## Keeps the newest fitting Node so far. A version ranks as a number: v20.1.2 is 20001002.
 _pg_consider() {
   for _pg_candidate do
     [ -x "$_pg_candidate" ] || continue
@@ -21,7 +21,7 @@ _pg_consider() {
 # The first pass takes a manager's default. The second takes the newest that any offers.
 _pg_prefer() { [ "$_pg_pass" = offers ] || [ "$_pg_node" ] || _pg_consider "$@" || :; }
 _pg_offer() { [ "$_pg_pass" = defaults ] || _pg_consider "$@" || :; }
-# Prefers the version $2 under the path $1.
+## Prefers the version $2 under the path $1.
 _pg_prefer_version() {
   _pg_prefer "$1${2#v}/bin/node"
   _pg_prefer "$1${2#v}".*/bin/node
@@ -31,7 +31,7 @@ _pg_prefer_version() {
     [ "${2#lts?}" != "${_pg_release%=*}" ] || _pg_prefer "$1${_pg_release#*=}".*/bin/node
   done
 }
-# Prefers the version that follows the key $3 in the file $2.
+## Prefers the version that follows the key $3 in the file $2.
 _pg_prefer_pinned() {
   [ -r "$2" ] || return 0
   while read -r _pg_line || [ "$_pg_line" ]; do

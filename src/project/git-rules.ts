@@ -48,7 +48,8 @@ export class GitRules {
     return added.join('\n');
   }
 
-  private isCovered(path: string): boolean {
+  /** Whether a rule matches it or a folder above it, though git may still track it or some of its files. */
+  isCovered(path: string): boolean {
     if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
     return this.isCovered(dirname(path)) || this.matchesRule(path);
   }

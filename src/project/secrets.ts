@@ -32,10 +32,15 @@ const KEY_CONSTANT = new RegExp(`(?<![A-Za-z])KEY${QUOTED_VALUE.source}`);
 /** Twenty or more letters and digits in a row, mixed. */
 const OPAQUE_VALUE = /(?<![a-z\d])(?=[a-z]*\d[a-z]*\d)(?=\d*[a-z])[a-z\d]{20}/i;
 const URL_WITH_LOGIN = /:\/\/[^\s/:@"']*:[^\s/@"'$]+@/;
-const WELL_KNOWN_TOKEN = /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj)[_-]|AKIA|eyJ)[\w.-]{12}/;
+const WELL_KNOWN_TOKEN =
+  /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj)[_-]|AKIA|eyJ[\w-]+\.)[\w.-]{12}/;
 const BEARER = /\bBearer [\w.~+/-]{8}/;
 
-const textOf = (file: string): string => attempt(() => decodeText(readStart(file, SEARCHED_BYTES))) ?? '';
+/** An inline source map or image, whose base64 could pass for a token. */
+const INLINE_DATA = /;base64,[\w+/=]+/g;
+
+const textOf = (file: string): string =>
+  attempt(() => decodeText(readStart(file, SEARCHED_BYTES)).replace(INLINE_DATA, '')) ?? '';
 
 /** `.env.example`, `sample.env`, `secrets.template.json` */
 export const isSample = (path: string): boolean =>

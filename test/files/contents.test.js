@@ -185,6 +185,20 @@ test('a key in ignored settings stays out whatever it is called', () => {
   assert.equal(beside.map(({ path }) => path).sort(), ['env.js', 'local.js', 'settings.json']);
 });
 
+test('compiled code is no secret, though it has an inline source map and git tracks only some of it', () => {
+  const map = `\n//# sourceMappingURL=data:application/json;base64,${btoa('{"version":3,"file":"a.js","sources":["a.ts"]}')}`;
+  const cwd = folder({
+    'bin/cli.js': `require('../dist/old.js')`,
+    'dist/old.js': `require('./new.js')`,
+    '.gitignore': 'dist',
+  });
+  succeeds(run(['sh', '-c', 'git init -q && git add -f .'], { cwd }));
+  write(cwd, { 'dist/new.js': `console.log('new')${map}`, 'package.json': { name: 'a', files: ['dist'] } });
+  succeeds(polyglot(['build', 'bin/cli.js', '--fail-on-warn'], { cwd }));
+  fs.rmSync(join(cwd, 'dist'), { recursive: true });
+  succeeds(run(['./cli'], { cwd }), 'new\n');
+});
+
 test('a tsconfig that cannot be read stops no build of JavaScript', () => {
   const files = {
     'tsconfig.json': { extends: 'absent/base.json' },

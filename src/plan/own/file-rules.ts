@@ -63,7 +63,7 @@ export class FileRules {
   isBuildOutput(path: string): boolean {
     const { git, project } = this;
     let top = path;
-    while (git.isIgnored(dirname(top))) top = dirname(top);
+    while (git.isCovered(dirname(top))) top = dirname(top);
     const isInIgnoredFolder = top !== path || !isFile(path);
     return git.isIgnored(path) && isInIgnoredFolder && (isWithin(project.entry, top) || git.isPublished(path));
   }
