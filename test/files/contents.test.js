@@ -247,6 +247,19 @@ test('what a package reads from a job’s folder is embedded, and its .env is na
   assert.equal(buildTool({ ...files, 'job.js': `require('reader')()` }).fromWorkingFolder, ['.env', 'config/']);
 });
 
+test('a secret that a job reads from its working folder is asked for there, though its place escapes', () => {
+  const job = `global.root = __dirname; console.log(JSON.parse(require('fs').readFileSync('./config.json')).user, ['../config.json'].length)`;
+  const tool = buildTool({
+    'src/job.js': job,
+    'config.json': login('dev'),
+    '.gitignore': 'config.json',
+    'package.json': {},
+  });
+  assert.equal([tool.beside.map(({ outside }) => outside), tool.warnings], [['config.json'], []]);
+  write(tool.folder, { 'config.json': login('live') });
+  succeeds(tool.run([], { cwd: tool.folder }), 'live 1\n');
+});
+
 test('check names what a job misses in its working folder', () => {
   const cwd = folder({
     'job.js': `try { require('fs').readFileSync([...'txt.a'].reverse().join('')) } catch {}`,

@@ -64,6 +64,17 @@ test('an own file that was changed in place is restored, in a job and in a comma
   }
 });
 
+test('restoring a default while the program runs leaves the operator’s copy alone', () => {
+  const tool = buildTool({
+    'app.cjs': `const { Worker, isMainThread } = require('worker_threads');
+      if (isMainThread) new Worker(__filename); else console.log(require('fs').readFileSync(__dirname + '/rates.txt', 'utf8'))`,
+    'rates.txt': '100',
+  });
+  succeeds(tool.run(), '100\n');
+  fs.writeFileSync(join(tool.folder, 'rates.txt'), 'the operator’s');
+  for (const _ of [1, 2, 3]) succeeds(tool.run(), 'the operator’s\n');
+});
+
 const release = (name, files) =>
   buildTool(
     {

@@ -52,10 +52,11 @@ export const isHiddenByCounterpart = ({ rules }: Context, folder: string): boole
   rules.git.isIgnored(folder) && !rules.isBuildOutput(folder);
 
 /** Where a path of the project lies at run time, from the executable's folder or from `~`. */
-export function outsidePathOf({ project, options }: Context, path: string, selection?: Selection): string {
+export function outsidePathOf({ project, options, rules }: Context, path: string, selection?: Selection): string {
   const slash = isFile(path) || !attempt(() => statSync(path)) ? '' : '/';
+  // A secret in the job's own folder is found however the code names it.
   const isFromWorkingFolder = [...(selection?.working ?? [])].some(
-    ([named, { isOnly }]) => isOnly && isWithin(path, named),
+    ([named, { isOnly, isSure }]) => isWithin(path, named) && (isOnly || (isSure && rules.isSecret(path))),
   );
   if (isFromWorkingFolder) return project.pathOf(path) + slash;
   if (options.dataDir) return join(options.dataDir, project.pathOf(path)).replace(/\/$/, '') + slash;

@@ -28,6 +28,8 @@ export interface Host<Parts = unknown> extends Head {
   isReplaced?: boolean;
   /** Looks at every unpacked file, once in a run, and restores those that have changed. */
   checkTree?(): void;
+  /** Set once `fs` is guarded. The cache works through it, or a file that it restores would land on the user's copy. */
+  unguarded?(work: () => void): void;
   /** This machine's, if native code ties the file to some. */
   platform?: string;
   /** Tells this run's own processes from those of another. */

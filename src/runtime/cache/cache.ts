@@ -65,7 +65,7 @@ function checkAndUnpack(host: Host<Parts>, folder: string): void {
   if (!host.isReplaced && !existsSync(release)) attempt(() => keepRelease(host, release));
   host.keptRelease = release;
   if (!stamps.tree?.every(([path, time]) => changedAt(`${folder}/files/${path}`) === time)) checkTree();
-  host.checkTree = () => void attempt(checkTree);
+  host.checkTree = () => void attempt(() => (host.unguarded ? host.unguarded(checkTree) : checkTree()));
   if (!isTreeChecked) watchReads(host, folder, stamps, host.checkTree);
 }
 

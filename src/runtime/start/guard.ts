@@ -18,6 +18,7 @@ export interface Guard {
   modules: ModuleMap;
   /** Makes a file that the code has built good for native code, which the guard cannot see. */
   handOver(file: string): string;
+  unguarded: typeof unguarded;
 }
 
 /** Wraps `fs`, `child_process`, workers and `require`. `isFirst` is false in a run's workers and child processes. */
@@ -42,5 +43,5 @@ export function installGuard(roots: Roots, layout: Layout, isFirst: boolean): Gu
     const real = unguarded(() => provider.fileFor(spot.path));
     return real === resolve(file) ? file : real + (file.endsWith('/') ? '/' : '');
   }
-  return { overlay, modules, handOver };
+  return { overlay, modules, handOver, unguarded };
 }

@@ -75,6 +75,7 @@ export function openPlaces(host: Host<Parts>, folder: string | undefined, core: 
   const guard = sections.includes('layout')
     ? host.part('guard').installGuard(roots, JSON.parse(`${host.section('layout')}`), isMainThread())
     : undefined;
+  host.unguarded = guard?.unguarded;
   if (start.kind === 'real' && start.entry.includes('node_modules/'))
     process.argv[1] = roots.inTree(start.main ?? start.entry);
   // This file is the main module so far. A real entry replaces it, and a linked ES module leaves none.
