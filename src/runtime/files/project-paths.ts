@@ -18,7 +18,8 @@ const CACHES_OWN = /^(code-|new-|running-|checked|carried|release|users|at-|\.po
 export const isWithinPath = (path: string, folder: string): boolean =>
   folder === '' ? !path.startsWith('..') : path === folder || path.startsWith(`${folder}/`);
 
-export const parentOf = (path: string): string => posix.dirname(path).replace(/^\.$/, '');
+/** It ends in '' even for an absolute path, which is what Windows gives for a file on another drive. */
+export const parentOf = (path: string): string => posix.dirname(path).replace(/^(\.|\/+)$/, '');
 
 /** It may have been removed. */
 export const workingFolder = (): string => attempt(() => process.cwd()) ?? '';
