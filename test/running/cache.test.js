@@ -65,7 +65,7 @@ test('survives 20 first runs at once', async () => {
     succeeds(result, OUTPUT);
   assert.equal(
     fs.readdirSync(buildIn(cache)).filter((name) => !/^(code|checked)-/.test(name)),
-    ['checked', 'files', 'users'],
+    ['checked', 'files', 'release', 'users'],
   );
 });
 
