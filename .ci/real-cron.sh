@@ -19,14 +19,14 @@ user=polyglot-ci
 home=$work/home
 useradd --no-log-init --create-home --home-dir "$home" "$user"
 # Under nvm, and newer than any Node on cron's PATH, so that the job has to find it.
-node=$home/.nvm/versions/node/v26/bin/node
-install -D "$checkout/.ci/nodes/26/bin/node" "$node"
+node=$home/.nvm/versions/node/v22/bin/node
+install -D "$checkout/.ci/nodes/standalone/bin/node" "$node"
 cat >"$work/job.cjs" <<'END'
 require('fs').writeFileSync(`${process.env.HOME}/seen.json`, JSON.stringify([process.execPath, ...process.argv.slice(2)]));
 END
 job="$home/it's 100% a job"
 export POLYGLOT_CACHE_DIR=$work/cache
-node "$checkout/bin/polyglot.js" build "$work/job.cjs" -o "$job" --target node26 --lock --timeout 1m --quiet-success
+node "$checkout/bin/polyglot.js" build "$work/job.cjs" -o "$job" --target node22 --lock --timeout 1m --quiet-success
 # The user may not be able to read the checkout.
 node "$checkout/bin/polyglot.js" build "$checkout/bin/polyglot.js" -o "$work/polyglot" --json >/dev/null
 

@@ -2,10 +2,9 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { canMount, nodeOf, testIf, which } from '../support/machine.js';
+import { canMount, STANDALONE_NODE as NODE, testIf, which } from '../support/machine.js';
 import { buildTool, fails, folder, polyglot, run, succeeds, write } from '../support/project.js';
 
-const NODE = nodeOf(22);
 const tool = NODE && buildTool({ 'app.cjs': 'console.log(process.execPath);' }, ['--with-node', NODE]);
 const debug = { COLODEBUG: '1' };
 const unpackings = ({ stderr }) => stderr.match(/unpacking Node/g)?.length ?? 0;

@@ -3,10 +3,18 @@ import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { cacheCommand } from '../support/cache-command.js';
-import { ARM_NODE, canMount, isRoot, nodeOf, QEMU, testIf, which } from '../support/machine.js';
+import {
+  ARM_NODE,
+  canMount,
+  isRoot,
+  STANDALONE_NODE as NODE,
+  nodeOf,
+  QEMU,
+  testIf,
+  which,
+} from '../support/machine.js';
 import { buildTool, fails, folder, polyglot, read, run, start, succeeds, until } from '../support/project.js';
 
-const NODE = nodeOf(22);
 const APP = {
   'app.cjs':
     'console.log(process.version.slice(0, 3), process.execPath.startsWith(process.env.HOME), `${require("child_process").execSync("node -v")}`.slice(0, 3));',

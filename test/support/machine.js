@@ -17,6 +17,9 @@ export function nodeOf(major) {
   return process.versions.node.startsWith(`${major}.`) ? process.execPath : undefined;
 }
 
+/** Node 22 in one binary, as `--with-node` needs it. The others load a shared libnode. */
+export const STANDALONE_NODE = [join(ROOT, '.ci/nodes/standalone/bin/node')].find(existsSync);
+
 export const QEMU = ['qemu-aarch64', '-L', '/usr/aarch64-linux-gnu'];
 const armNode = join(ROOT, '.ci/nodes/linux-arm64/bin/node');
 export const ARM_NODE = which(QEMU[0]) && existsSync(armNode) ? armNode : undefined;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { ROOT, which } from './machine.js';
 import { folder, read, run, start, succeeds } from './project.js';
 
-const NODE = join(ROOT, '.ci/nodes/win-x64/bin/node.exe');
+const NODE = join(ROOT, '.ci/nodes/win-x64/node.exe');
 export const hasWine = !!which('wine') && fs.existsSync(NODE);
 
 let prefix;
