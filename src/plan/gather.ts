@@ -66,6 +66,10 @@ function markCallerSeekers(graph: ModuleGraph): void {
   }
 }
 
+/** It stays the same only if a round of the rules has added no module or package, and has promoted no stray. */
+const extentOf = ({ all }: ModuleGraph, brought: Brought[]): string =>
+  [all.length, all.filter(({ reach }) => reach === 'stray').length, brought.length].join();
+
 /** Applies the rules again and again, since each script or package that one adds may call for more. */
 export async function gather(context: Context, preloads: EmbeddedPreload[], isRetry = false): Promise<Gathered> {
   const { project } = context;
@@ -77,7 +81,8 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
   const settingsImports = await findSettingsImports(context, graph);
   const forSettings = [...settingsImports.values()].flatMap((imports) => [...imports.values()]);
   let brought: Brought[] = [];
-  for (let before = ''; ; ) {
+  for (;;) {
+    const before = extentOf(graph, brought);
     markCallerSeekers(graph);
     const choice = chooseOwnFiles(context, graph);
     // require('./seen.json') was followed before it was known that the program writes that file.
@@ -101,15 +106,6 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
       ...brought.map((each): [Unit, string] => [each.package, each.reason]),
     ];
     const real = findRealUnits(context, graph, given, reasonForAllReal(context, graph, preloads.length > 0));
-    const state = [
-      graph.all.length,
-      real.size,
-      brought.length,
-      graph.all.filter(({ reach }) => reach === 'stray').length,
-    ].join();
-    if (state === before)
-      return { ...choice, warnings: [...loadWarnings, ...choice.warnings], graph, real, brought, settingsImports };
-    before = state;
 
     // A wave at a time, so that a long chain of dependencies does not take a round each.
     for (let count = -1; count < real.size; ) {
@@ -132,5 +128,7 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
     ]);
     // Last, since what a stray may bring depends on what the program has.
     for (const [file] of scripts) await graph.add(file, 'stray');
+    if (extentOf(graph, brought) === before)
+      return { ...choice, warnings: [...loadWarnings, ...choice.warnings], graph, real, brought, settingsImports };
   }
 }

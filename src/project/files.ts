@@ -10,7 +10,9 @@ export const isInstalled = (path: string): boolean => path.includes('/node_modul
 export const isFile = (path: string): boolean => !!attempt(() => statSync(path, { throwIfNoEntry: false })?.isFile());
 export const isFolder = (path: string): boolean =>
   !!attempt(() => statSync(path, { throwIfNoEntry: false })?.isDirectory());
-export const isWithin = (path: string, folder: string): boolean => `${path}/`.startsWith(join(folder, '/'));
+/** Neither may hold `..` or `//`. */
+export const isWithin = (path: string, folder: string): boolean =>
+  path.startsWith(folder) && (folder.endsWith('/') || (path[folder.length] ?? '/') === '/');
 export const namesIn = (folder: string): string[] => (attempt(() => readdirSync(folder)) ?? []).sort();
 
 export function readStart(file: string, length: number): Buffer {

@@ -15,7 +15,7 @@ const matcherOf = (patterns: string | string[]): Ignore =>
 export class GitRules {
   private readonly top: string;
   private readonly matchers = new Map<string, Ignore | undefined>();
-  private readonly answers = new Map<string, boolean>();
+  private readonly covered = new Map<string, boolean>();
   private index: Set<string> | null | undefined;
   private published: Ignore | undefined;
 
@@ -24,11 +24,7 @@ export class GitRules {
   }
 
   isIgnored(path: string): boolean {
-    // A repository above may ignore the whole project, which says nothing about the files in it.
-    if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
-    const answer = this.answers.get(path) ?? (this.isCovered(path) && !this.isTracked(path));
-    this.answers.set(path, answer);
-    return answer;
+    return this.isCovered(path) && !this.isTracked(path);
   }
 
   /** Whether a clone has the file or folder. Gives nothing where git cannot say. */
@@ -50,8 +46,12 @@ export class GitRules {
 
   /** Whether a rule matches it or a folder above it, though git may still track it or some of its files. */
   isCovered(path: string): boolean {
-    if (!isWithin(path, this.top) || isWithin(this.project.folder, path)) return false;
-    return this.isCovered(dirname(path)) || this.matchesRule(path);
+    if (!this.covered.has(path)) {
+      // A repository above may ignore the whole project, which says nothing about the files in it.
+      const isJudged = isWithin(path, this.top) && !isWithin(this.project.folder, path);
+      this.covered.set(path, isJudged && (this.isCovered(dirname(path)) || this.matchesRule(path)));
+    }
+    return !!this.covered.get(path);
   }
 
   private readIndex(): Set<string> | null {
@@ -87,8 +87,9 @@ export class GitRules {
 
   /** The nearest `.gitignore` that speaks of the path decides. */
   private matchesRule(path: string): boolean {
-    const slash = isFolder(path) ? '/' : '';
-    for (const folder of ancestors(dirname(path)).filter((each) => isWithin(each, this.top))) {
+    const folders = ancestors(dirname(path)).filter((each) => isWithin(each, this.top) && this.matcherIn(each));
+    const slash = folders.length > 0 && isFolder(path) ? '/' : '';
+    for (const folder of folders) {
       const { ignored, unignored } = this.matcherIn(folder)?.test(relative(folder, path) + slash) ?? {};
       const coversProject = ignored && !isWithin(folder, this.project.folder) && this.ignoresProject(folder);
       if (unignored || (ignored && !coversProject)) return !unignored;

@@ -39,35 +39,41 @@ const BEARER = /\bBearer [\w.~+/-]{8}/;
 /** An inline source map or image, whose base64 could pass for a token. */
 const INLINE_DATA = /;base64,[\w+/=]+/g;
 
-const textOf = (file: string): string =>
-  attempt(() => decodeText(readStart(file, SEARCHED_BYTES)).replace(INLINE_DATA, '')) ?? '';
-
 /** `.env.example`, `sample.env`, `secrets.template.json` */
 export const isSample = (path: string): boolean =>
   /(^|[._-])(example|sample|template|tmpl|tpl|dist|defaults?|schema)([._-]|$)/i.test(basename(path));
-
-export const holdsWellKnownToken = (file: string): boolean =>
-  WELL_KNOWN_TOKEN.test(textOf(file).replace(/x{6,}/gi, ' '));
 
 /** `path` starts from the project's folder. */
 export const hasSecretName = (path: string): boolean =>
   SECRET_NAMES.some((name) => name.test(basename(path))) || SECRET_FOLDER.test(path);
 
-export function holdsPrivateKey(file: string): boolean {
-  const text = textOf(file);
-  return PRIVATE_KEY.test(text) || (file.endsWith('.pem') && !PUBLIC_PEM.test(text));
+/** The start of a file, or some of its lines, and the signs of a secret in it. */
+export class Excerpt {
+  constructor(
+    readonly file: string,
+    private readonly text = attempt(() => decodeText(readStart(file, SEARCHED_BYTES)).replace(INLINE_DATA, '')) ?? '',
+  ) {}
+
+  holdsPrivateKey(): boolean {
+    return PRIVATE_KEY.test(this.text) || (this.file.endsWith('.pem') && !PUBLIC_PEM.test(this.text));
+  }
+
+  holdsWellKnownToken(): boolean {
+    return WELL_KNOWN_TOKEN.test(this.text.replace(/x{6,}/gi, ' '));
+  }
+
+  /** A password, a token or a URL with a login. */
+  holdsCredential(): boolean {
+    const { file, text } = this;
+    // In code, `token = read()` is no value, and `auth.js` is no store of one.
+    const isNamedAsOne = text !== '' && NAMED_AS_CREDENTIAL.test(basename(file));
+    const isPlainCredential = !isScript(file) && (isNamedAsOne || BARE_CREDENTIAL.test(text));
+    const signs = [QUOTED_CREDENTIAL, KEY_CONSTANT, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, BEARER];
+    return isPlainCredential || signs.some((sign) => sign.test(text));
+  }
+
+  /** In settings, such a value is a key whatever its name: `pastebin: '3f9c…'`. In other data it may be a hash. */
+  holdsOpaqueValue(): boolean {
+    return OPAQUE_VALUE.test(this.text);
+  }
 }
-
-/** Whether `text`, which is from `file`, seems to hold a password, a token or a URL with a login. */
-export function isCredentialIn(text: string, file: string): boolean {
-  // In code, `token = read()` is no value, and `auth.js` is no store of one.
-  const isNamedAsOne = text !== '' && NAMED_AS_CREDENTIAL.test(basename(file));
-  const isPlainCredential = !isScript(file) && (isNamedAsOne || BARE_CREDENTIAL.test(text));
-  const signs = [QUOTED_CREDENTIAL, KEY_CONSTANT, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, BEARER];
-  return isPlainCredential || signs.some((sign) => sign.test(text));
-}
-
-export const holdsCredential = (file: string): boolean => isCredentialIn(textOf(file), file);
-
-/** In settings, such a value is a key whatever its name: `pastebin: '3f9c…'`. In other data it may be a hash. */
-export const holdsOpaqueValue = (file: string): boolean => OPAQUE_VALUE.test(textOf(file));

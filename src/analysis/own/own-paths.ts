@@ -1,3 +1,4 @@
+import { normalize } from 'node:path';
 import { HOLE } from '../../project/path-patterns.js';
 import type { ParsedFile } from '../syntax/parsed-file.js';
 import {
@@ -57,7 +58,7 @@ function namedPathAt(parsed: ParsedFile, node: Node): NamedPath[] {
   const parent = parentOf(node);
   if (!form || parsed.evaluate(parent).form) return [];
   const goesNowhere = isOnlyCompared(node) || parsed.makesRequire(parent) || definesName(parsed, node);
-  return goesNowhere ? [] : [{ text: text + restInTemplate(node), offset: startOf(node) }];
+  return goesNowhere ? [] : [{ text: normalize(text + restInTemplate(node)), offset: startOf(node) }];
 }
 
 function isBareMeta(node: Node): boolean {

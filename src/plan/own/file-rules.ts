@@ -10,15 +10,7 @@ import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/
 import { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
-import {
-  hasSecretName,
-  holdsCredential,
-  holdsOpaqueValue,
-  holdsPrivateKey,
-  holdsWellKnownToken,
-  isCredentialIn,
-  isSample,
-} from '../../project/secrets.js';
+import { Excerpt, hasSecretName, isSample } from '../../project/secrets.js';
 
 const LARGEST_SETTINGS_BYTES = 20_000;
 const NAMED_AS_SETTINGS =
@@ -62,10 +54,11 @@ export class FileRules {
   /** `dist/` when git ignores it, and it holds the entry or is published. */
   isBuildOutput(path: string): boolean {
     const { git, project } = this;
+    if (!git.isIgnored(path)) return false;
     let top = path;
     while (git.isCovered(dirname(top))) top = dirname(top);
     const isInIgnoredFolder = top !== path || !isFile(path);
-    return git.isIgnored(path) && isInIgnoredFolder && (isWithin(project.entry, top) || git.isPublished(path));
+    return isInIgnoredFolder && (isWithin(project.entry, top) || git.isPublished(path));
   }
 
   isSecret(file: string): boolean {
@@ -116,41 +109,45 @@ export class FileRules {
   /** `.env`, a private key, or a `config.json` with a password that was never committed. */
   private isSecretData(file: string): boolean {
     const { git } = this;
-    if (holdsPrivateKey(file)) return true;
+    const excerpt = new Excerpt(file);
+    if (excerpt.holdsPrivateKey()) return true;
     const path = this.project.pathOf(file);
     if (hasSecretName(path) && !isSample(path)) return true;
     if (isSample(path) && hasSecretName(path)) {
       const isShared = git.isPublished(file) || git.isTracked(file);
-      return !isShared && (git.isIgnored(file) || holdsWellKnownToken(file));
+      return !isShared && (git.isIgnored(file) || excerpt.holdsWellKnownToken());
     }
     if (git.isIgnored(file)) {
-      const hasSecretValue = holdsCredential(file) || (NAMED_AS_SETTINGS.test(path) && holdsOpaqueValue(file));
+      const hasSecretValue = excerpt.holdsCredential() || (NAMED_AS_SETTINGS.test(path) && excerpt.holdsOpaqueValue());
       return hasSecretValue && !this.isBuildOutput(file);
     }
-    return this.hasUncommittedCredential(file);
+    return this.hasUncommittedCredential(excerpt);
   }
 
   /** module.exports = { password: '…' }. Only a short file can be put back by an operator. */
   private isSecretScript(file: string): boolean {
     const { git, project } = this;
+    if (!isShort(file) || this.isBuildOutput(file)) return false;
+    const excerpt = new Excerpt(file);
     if (this.isSettingsScript(file)) {
-      const hasSecretValue = holdsPrivateKey(file) || holdsCredential(file) || holdsOpaqueValue(file);
+      const hasSecretValue = excerpt.holdsPrivateKey() || excerpt.holdsCredential() || excerpt.holdsOpaqueValue();
       return hasSecretValue || hasSecretName(project.pathOf(file));
     }
     // Any other source that is not committed yet is more likely new code.
     const hasToken = git.isIgnored(file)
-      ? !git.isIgnored(project.entry) && holdsWellKnownToken(file)
-      : NAMED_AS_SETTINGS.test(file) && this.hasUncommittedCredential(file);
-    return (hasToken || holdsPrivateKey(file)) && isShort(file) && !this.isBuildOutput(file);
+      ? !git.isIgnored(project.entry) && excerpt.holdsWellKnownToken()
+      : NAMED_AS_SETTINGS.test(file) && this.hasUncommittedCredential(excerpt);
+    return hasToken || excerpt.holdsPrivateKey();
   }
 
   /** A file that was made from a sample and is missing from .gitignore, or a tracked config that was filled in. */
-  private hasUncommittedCredential(file: string): boolean {
+  private hasUncommittedCredential(excerpt: Excerpt): boolean {
     const { git } = this;
+    const { file } = excerpt;
     const isManifestOrPage = /(^|\/)(package(-lock)?|[jt]sconfig)\.json$|\.(md|html?|css|sql|sh)$/.test(file);
-    if (isManifestOrPage || isSample(file) || !holdsCredential(file) || git.isPublished(file)) return false;
+    if (isManifestOrPage || isSample(file) || !excerpt.holdsCredential() || git.isPublished(file)) return false;
     const isTracked = git.isTracked(file);
-    return isTracked ? isCredentialIn(git.uncommittedLinesOf(file), file) : isTracked === false;
+    return isTracked ? new Excerpt(file, git.uncommittedLinesOf(file)).holdsCredential() : isTracked === false;
   }
 }
 
