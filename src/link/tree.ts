@@ -4,7 +4,7 @@ import { ORIGINALS } from '../contract/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { readStart } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
-import { readText, utf16Encoding } from '../project/read-text.js';
+import { decodeText, readText, utf16Encoding } from '../project/read-text.js';
 import type { RealModule } from './real-module.js';
 
 /** One entry of the tree that is unpacked at run time. `source` is a path or the contents. */
@@ -20,10 +20,12 @@ export interface Tree {
   root: string;
 }
 
-/** Node reads a package.json, and JSON that is imported, as UTF-8 alone. */
-function isUtf16ForNode({ graph }: Plan, file: string): boolean {
+function ownContentsOf({ graph, asInClone }: Plan, file: string, source: string): string | Buffer {
+  // Node reads a package.json, and JSON that is imported, as UTF-8 alone.
   const isForNode = basename(file) === 'package.json' || graph.get(file)?.module.format === 'json';
-  return isForNode && !!utf16Encoding(readStart(file, 4));
+  const inClone = asInClone.get(file);
+  if (!isForNode || !utf16Encoding(inClone ?? readStart(file, 4))) return inClone ?? source;
+  return Buffer.from(inClone ? decodeText(inClone) : readText(file));
 }
 
 /** Lays out the real files as they lie around the project. `prepared` has the modules that were edited or compiled. */
@@ -47,8 +49,7 @@ export function buildTree(plan: Plan, prepared: Map<string, RealModule>, isAlway
     const add = (path: string, contents: string | Buffer) => items.push({ path, type, source: contents, platforms });
     const module = prepared.get(place);
     if (module) add(pathOf(module.file), Buffer.from(module.code));
-    if (module?.file !== place)
-      add(pathOf(place), !owner && isUtf16ForNode(plan, place) ? Buffer.from(readText(place)) : source);
+    if (module?.file !== place) add(pathOf(place), owner ? source : ownContentsOf(plan, place, source));
     else if (!owner) add(join(ORIGINALS, pathOf(place)), source);
   }
   for (const [link, target] of [...links].filter(([path]) => !isUnderLink(dirname(path))).sort()) {

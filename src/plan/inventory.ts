@@ -30,7 +30,7 @@ function licenseText(owner: Package | FetchedPackage): string {
   ].join('\n\n');
 }
 
-function ownContents({ context, kinds, selection, graph, real, files }: Plan): Omit<Contents, 'packages'> {
+function ownContents({ context, kinds, selection, graph, real, files, asInClone }: Plan): Omit<Contents, 'packages'> {
   const { project } = context;
   const isImportedCode = (file: string): boolean =>
     graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
@@ -41,7 +41,9 @@ function ownContents({ context, kinds, selection, graph, real, files }: Plan): O
     fromWorkingFolder: working.length > 0 ? working : undefined,
     files: listed.map(([file, kind]) => ({
       path: project.pathOf(file),
-      size: files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true)),
+      size:
+        asInClone.get(file)?.length ??
+        (files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true))),
       outside: kind === 'default' ? outsidePathOf(context, file, selection) : undefined,
     })),
     beside: [...selection.beside]
@@ -56,12 +58,20 @@ function ownContents({ context, kinds, selection, graph, real, files }: Plan): O
 }
 
 /** A copy of `../config.json` would lie above the executable's folder, which an operator may not expect. */
-function noteOnClimbing({ files, beside }: Contents): string[] {
-  const climbs = ({ outside }: { outside?: string }): boolean => !!outside?.startsWith('../');
-  const climbing = files.find(climbs)?.outside;
+function noteOnClimbing({ warnings }: Plan, { files }: Contents): string[] {
+  const climbing = files.find(({ outside }) => outside?.startsWith('../'))?.outside;
   const note = `${climbing} lies above the executable's folder. To keep the project's files beside it, add --data-dir . (or name another folder).`;
-  // A path that is not embedded has had a warning to the same effect.
-  return climbing && !beside.some(climbs) ? [note] : [];
+  const hasBeenSaid = warnings.some(({ message }) => message.includes('--data-dir'));
+  return climbing && !hasBeenSaid ? [note] : [];
+}
+
+function noteOnChangedState({ context, asInClone }: Plan): string[] {
+  const paths = [...asInClone.keys()].map((file) => context.project.pathOf(file)).join(', ');
+  return paths
+    ? [
+        `The program writes ${paths}, so git's version is embedded and not yours. To embed your changes, stage them with git add.`,
+      ]
+    : [];
 }
 
 /** A server would do without an optional peer or a development dependency, unless the user's own code imports it. */
@@ -117,7 +127,8 @@ export async function takeInventory(
   );
   const { target, dataDir } = plan.context.options;
   const notes = [
-    ...(dataDir ? [] : noteOnClimbing(contents)),
+    ...(dataDir ? [] : noteOnClimbing(plan, contents)),
+    ...noteOnChangedState(plan),
     ...noteOnDoubtfulPackages(plan, sizes),
     ...(target || plan.nodes.length > 0 ? [] : await noteOnPackageEngines(plan.node, packages)),
   ];

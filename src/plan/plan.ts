@@ -14,6 +14,7 @@ import { fetchVariants } from './native/fetch-variants.js';
 import { findFormerPlaces } from './own/former-places.js';
 import { kindOf, warnOfClimbing, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
 import { matcherOf, type UsedPath } from './own/path-uses.js';
+import { warnOfSettingsScripts } from './own/read-by-packages.js';
 import { warnOfSharedNames } from './own/working-paths.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
@@ -29,6 +30,8 @@ export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
   isInteropAsync: boolean;
   /** The user's embedded files, and the JSON files that linked code holds as defaults. */
   kinds: Map<string, Kind>;
+  /** For tracked files that the author's runs have changed, the contents to embed instead. */
+  asInClone: Map<string, Buffer>;
   /** The paths that the code builds from its own place and writes. */
   written: UsedPath[];
   hasAddons: boolean;
@@ -92,6 +95,12 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
   const written = gathered.usedPaths.filter(({ use, from }) => use === 'write' && from === 'place');
   const isWritten = matcherOf(written);
   const kinds = new Map(held.map((file) => [file, kindOf(context, gathered, file, isWritten(file))]));
+  const asInClone = new Map(
+    held.flatMap((file) => {
+      const contents = context.rules.contentsInClone(file);
+      return contents ? [[file, contents] as const] : [];
+    }),
+  );
   const node = tiedToAbi(options.node, native.abi);
   const nodes = chooseNodes(options.withNode ?? [], node, options.platform ?? native.platforms, !!options.platform);
   const warnings = [
@@ -104,6 +113,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ),
     ...warnOfClimbing(context, selection, written),
     ...warnOfSharedNames(context, selection),
+    ...warnOfSettingsScripts(context, graph, selection),
     ...warnOfWideExcludes(context, gathered),
     ...warnOfTypeScriptLeftOut(context, graph),
     ...warnOfExternals(context, gathered),
@@ -118,6 +128,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     context,
     linked,
     kinds,
+    asInClone,
     written,
     hasAddons: graph.loadsBuiltin('node:sqlite') || [...native.files.keys()].some((file) => file.endsWith('.node')),
     node,

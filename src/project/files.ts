@@ -1,6 +1,8 @@
 import { closeSync, type Dirent, fstatSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { attempt } from '../contract/attempt.js';
+
+const SETS_EXPORTS = /^\s*(module\.exports|exports\.\w+)\s*=/m;
 
 export const isScript = (path: string): boolean => /(?<!\.d)\.[cm]?[jt]sx?$/.test(path);
 /** Whether the file is TypeScript or JSX, which Node cannot be relied on to load. */
@@ -14,6 +16,10 @@ export const isFolder = (path: string): boolean =>
 export const isWithin = (path: string, folder: string): boolean =>
   path.startsWith(folder) && (folder.endsWith('/') || (path[folder.length] ?? '/') === '/');
 export const namesIn = (folder: string): string[] => (attempt(() => readdirSync(folder)) ?? []).sort();
+
+/** A script by its ending or, as `require('./var/slack')` allows, one with no ending that sets its exports. */
+export const isModuleFile = (path: string): boolean =>
+  isScript(path) || (!extname(path) && !!attempt(() => SETS_EXPORTS.test(`${readStart(path, 4096)}`)));
 
 export function readStart(file: string, length: number): Buffer {
   const descriptor = openSync(file, 'r');

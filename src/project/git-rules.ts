@@ -17,6 +17,7 @@ export class GitRules {
   private readonly matchers = new Map<string, Ignore | undefined>();
   private readonly covered = new Map<string, boolean>();
   private index: Set<string> | null | undefined;
+  private modified: Set<string> | undefined;
   private published: Ignore | undefined;
 
   constructor(private readonly project: Project) {
@@ -33,13 +34,29 @@ export class GitRules {
     return this.index?.has(path);
   }
 
+  /** Whether a clone lacks a file that nothing ignores. In a project with no commit yet, that says nothing. */
+  isUntracked(file: string): boolean {
+    const isProjectTracked = [this.project.entry, this.project.fileAt('package.json')].some((each) =>
+      this.isTracked(each),
+    );
+    return isProjectTracked && isWithin(file, this.top) && !this.isTracked(file) && !this.isIgnored(file);
+  }
+
+  /** What git holds for a tracked file, if the file has changed since. A change that is staged counts as held. */
+  contentsBeforeChanges(file: string): Buffer | undefined {
+    if (!this.isTracked(file)) return;
+    this.modified ??= new Set(`${this.askGit(['ls-files', '-z', '--modified']) ?? ''}`.split('\0'));
+    const path = relative(this.top, file);
+    return this.modified.has(path) ? this.askGit(['cat-file', '--filters', `:${path}`]) : undefined;
+  }
+
   /** The lines of a tracked file that its last commit lacks. */
   uncommittedLinesOf(file: string): string {
     const committed = this.askGit(['cat-file', 'blob', `HEAD:${relative(this.top, file)}`]);
     const linesOf = (text: string): string[] => text.split('\n').map((line) => line.trim());
     // A file that is only staged was chosen for the next commit, whole.
     if (committed === undefined) return '';
-    const known = new Set(linesOf(committed));
+    const known = new Set(linesOf(`${committed}`));
     const added = linesOf(readText(file, true)).filter((line) => line && !known.has(line));
     return added.join('\n');
   }
@@ -59,17 +76,17 @@ export class GitRules {
     if (!existsSync(join(top, '.git'))) return null;
     const listing = this.askGit(['ls-files', '-z', '--recurse-submodules']);
     if (listing === undefined) return null;
-    const names = listing.split('\0').filter(Boolean);
+    const names = `${listing}`.split('\0').filter(Boolean);
     const paths = new Set(names.map((name) => join(top, name)));
     for (const path of paths) paths.add(dirname(path));
     // A repository above, such as one of dotfiles, may know nothing of the project.
     return top === project.folder || paths.has(project.folder) ? paths : null;
   }
 
-  private askGit(args: string[]): string | undefined {
+  private askGit(args: string[]): Buffer | undefined {
     // In a git hook, these may name another repository.
     const env = { ...process.env, GIT_DIR: undefined, GIT_INDEX_FILE: undefined, GIT_WORK_TREE: undefined };
-    const options = { cwd: this.top, env, encoding: 'utf8', maxBuffer: Infinity } as const;
+    const options = { cwd: this.top, env, maxBuffer: Infinity };
     const { status, stdout } = spawnSync('git', ['-c', 'core.fsmonitor=false', ...args], options);
     return status === 0 ? stdout : undefined;
   }

@@ -108,4 +108,13 @@ test('POLYGLOT_NO_CODE_CACHE=1 turns it off', () => {
   assert.equal(fs.readdirSync(home), []);
 });
 
+test('what Node says about a resolution, it says on a warm run too', () => {
+  const tool = buildTool({
+    'app.cjs': `require('outer')`,
+    ...installed('outer', { 'index.js': `require('old'), __dirname` }),
+    ...installed('old', { 'index.js': '' }, { main: 'absent.js' }),
+  });
+  for (const _ of [1, 2, 3]) assert.match(tool.run().stderr, 'DEP0128');
+});
+
 test.run();

@@ -29,6 +29,10 @@ export interface Origin {
 
 export interface PathFlows {
   uses: [Use, Origin][];
+  /** The paths that are put together, wherever they go. */
+  built: Origin[];
+  /** What is given to an imported function that none of the uses describes, with the name of the import. */
+  handed: [specifier: string, Origin][];
   /** What each name may hold. */
   values: [name: string, Origin][];
   /** The strings that continue some other path, and so say nothing about the working folder. */
@@ -47,6 +51,7 @@ const READS =
   /^(readFile|readdir|opendir|createReadStream|readJson|readJSON|l?stat|open|copyFile|cp|copy|glob|loadEnvFile)(Sync)?$/;
 const KEEPS_PATH = /^(normalize|realpath(Sync)?|fileURLToPath|pathToFileURL|String)$/;
 const TAKES_TEXT = /^(endsWith|startsWith|includes|replace|indexOf|log|error|warn)$/;
+const TAKES_EVENT = /^(on|once|off|emit|addListener|addEventListener)$/;
 const DEEPEST = 6;
 
 const isPathCall = (parsed: ParsedFile, call: Call): boolean =>
@@ -85,7 +90,7 @@ function partsOf(parsed: ParsedFile, node: Node): [parts: (Node | string)[], sep
 }
 
 function originsOf(parsed: ParsedFile, expression: Node | string | undefined, depth = 0): Origin[] {
-  if (typeof expression === 'string') return /^\/|^\w+:|[\n<]/.test(expression) ? [] : [{ text: expression }];
+  if (typeof expression === 'string') return /^(\/|\w+:|$)|[\n<]/.test(expression) ? [] : [{ text: expression }];
   if (!expression || depth > DEEPEST) return [];
   const node = unwrap(expression);
   const inner = (each: Node | string | undefined): Origin[] => originsOf(parsed, each, depth + 1);
@@ -155,6 +160,30 @@ function usesOf(parsed: ParsedFile, call: Call, at: number): Use[] {
   return isReadyForFailure(parsed, call) ? ['read', 'probe'] : ['read'];
 }
 
+/** An argument or, for { store: { files: [a, b] } }, the values in it. */
+function valuesIn(parsed: ParsedFile, argument: Node | null, depth = 0): Node[] {
+  if (!argument || depth > DEEPEST) return [];
+  const node = unwrap(parsed.scopes.constantOf(argument) ?? argument);
+  const inner = (each: Node | null): Node[] => valuesIn(parsed, each, depth + 1);
+  if (node.type === 'ArrayExpression') return node.elements.flatMap(inner);
+  if (node.type !== 'ObjectExpression') return [argument];
+  return node.properties.flatMap((property) => (property.type === 'Property' ? inner(property.value) : []));
+}
+
+function handedBy(parsed: ParsedFile, call: Call): PathFlows['handed'] {
+  const name = parsed.scopes.nameOf(call.callee);
+  const specifier = parsed.scopes.moduleOf(call.callee);
+  if (!specifier || READS.test(name) || TAKES_TEXT.test(name) || TAKES_EVENT.test(name)) return [];
+  const values = call.arguments.flatMap((argument) => valuesIn(parsed, argument));
+  return values.flatMap((value) => originsOf(parsed, value).map((origin): [string, Origin] => [specifier, origin]));
+}
+
+/** join('lists', name), or `${process.cwd()}/pages`. Any other text that is put together may be a sentence. */
+function builtBy(parsed: ParsedFile, node: Node): Origin[] {
+  if (!partsOf(parsed, node) || partsOf(parsed, parentOf(node))) return [];
+  return originsOf(parsed, node).filter(({ text }) => isCall(node) || text.startsWith('./'));
+}
+
 /** The name that an expression is given, by which another function or file may get at it. */
 function nameGivenTo(parsed: ParsedFile, node: Node): string | undefined {
   const parent = parentOf(node);
@@ -197,6 +226,8 @@ export function findPathFlows(parsed: ParsedFile): PathFlows {
   });
   return {
     uses,
+    built: parsed.nodes.flatMap((node) => builtBy(parsed, node)),
+    handed: calls.flatMap((call) => handedBy(parsed, call)),
     values,
     tails: stringsIn(
       parsed,

@@ -35,6 +35,9 @@ const BLOCKS = new Set([
   'StaticBlock',
 ]);
 
+/** `require`, and what compilers wrap it in: __importStar(require('path')). */
+const GIVES_MODULE = /require|interop|^__(importDefault|importStar|toESM)/i;
+
 const isBlock = (node: Node): boolean => isFunction(node) || BLOCKS.has(node.type);
 
 const holdsVars = (node: Node): boolean => isFunction(node) || node.type === 'StaticBlock';
@@ -92,7 +95,7 @@ export class Scopes {
     if (depth > 5) return;
     if (isMember(node)) return this.moduleOf(node.object, depth + 1);
     if (isCall(node)) {
-      if (/require/i.test(this.nameOf(node.callee)))
+      if (GIVES_MODULE.test(this.nameOf(node.callee)))
         return stringOf(node.arguments[0]) ?? (node.arguments[0] && this.moduleOf(node.arguments[0], depth + 1));
       return this.moduleOf(node.callee, depth + 1);
     }

@@ -7,7 +7,7 @@ import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
 import { needsCompiling } from '../../project/files.js';
 import type { Package } from '../../project/project.js';
-import { readText } from '../../project/read-text.js';
+import { decodeText, readText } from '../../project/read-text.js';
 import { linkModule } from './linked-module.js';
 import { type LoadRoutes, STUB_PREFIX } from './load-routes.js';
 import type { Piece } from './piece.js';
@@ -49,7 +49,11 @@ function plannedModules(plan: Plan, routes: LoadRoutes, pieces: Map<string, Piec
   async function load(node: GraphNode): Promise<OnLoadResult> {
     const { file, format, owner } = node.module;
     if (file.endsWith('.css')) return { contents: '', loader: 'empty' };
-    if (!isCode(node.module)) return { contents: readText(file, !!owner), loader: format === 'json' ? 'json' : 'text' };
+    if (!isCode(node.module)) {
+      const inClone = plan.asInClone.get(file);
+      const contents = inClone ? decodeText(inClone) : readText(file, !!owner);
+      return { contents, loader: format === 'json' ? 'json' : 'text' };
+    }
     const { contents, piece } = await linkModule(plan, routes, node, handsOver);
     if (piece) pieces.set(file, piece);
     // In TypeScript, a re-export that matches nothing is taken for a type.

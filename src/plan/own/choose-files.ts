@@ -14,7 +14,7 @@ import { aliasOf, fileOfImport } from './imported-files.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
 import { findPathUses, type UsedPath } from './path-uses.js';
 import { Selection } from './selection.js';
-import { stateRuleFor } from './state.js';
+import { findStateRules } from './state.js';
 import { addWorkingPaths } from './working-paths.js';
 
 export interface Choice {
@@ -86,8 +86,8 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   const inOwnCode = (...traits: Trait[]): boolean =>
     running.some(({ module }) => traits.some((trait) => module.traits.has(trait)));
 
-  const usedPaths = findPathUses(project, running);
-  rules.stateRule = stateRuleFor(running, usedPaths);
+  const usedPaths = findPathUses(project, graph, running);
+  rules.state = findStateRules(running, usedPaths, project.isCommand);
   selection.addFiles([...rules.includedFiles]);
   const escaping = running.filter(knowsPlace).filter(({ module }) => addNamedPaths(context, selection, module));
   const warnings = running.flatMap((node) => addComputedLoads(context, selection, node));

@@ -2,7 +2,7 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { stringsIn } from '../../analysis/strings.js';
 import { attempt } from '../../contract/attempt.js';
-import { filesIn, isFolder, isScript, isWithin, listFiles, namesIn, readStart } from '../../project/files.js';
+import { filesIn, isFile, isFolder, isScript, isWithin, listFiles, namesIn, readStart } from '../../project/files.js';
 import { ancestors, commandsOf } from '../../project/package-json.js';
 import { asPattern, fixedPart, HOLE } from '../../project/path-patterns.js';
 import { isRelative } from '../../project/resolver.js';
@@ -40,6 +40,9 @@ export function stringsInSettings(context: Context, graph: ModuleGraph, selectio
   return [...stringsInManifest(context, graph), ...texts.flatMap(stringsIn)];
 }
 
+const isAuthorsData = ({ rules }: Context, path: string): boolean =>
+  !isScript(path) && (rules.isAuthorsOwn(path) || (isFile(path) && rules.isSecret(path)));
+
 /** global.root + '/data/motd.txt', or commandDir('cmds'). Each string is tried from `folder` and those above it. */
 export function addFilesNamedBy(
   context: Context,
@@ -71,6 +74,9 @@ export function addFilesNamedBy(
       const isSpeltAsPath = name.includes('/') || isRelative(text) || tails.has(text);
       const isClutterFolder = isClutter(`${name}/`) && isFolder(pattern) && !context.rules.git.isPublished(pattern);
       if (isClutterFolder && !isSpeltAsPath) continue;
+      // To a command, '.env' or 'docs' is its user's, and the author is one of those.
+      const continuesPlace = tails.has(text) || /^(\/|\.\.\/)/.test(text);
+      if (project.isCommand && !continuesPlace && isAuthorsData(context, fixedPart(pattern))) continue;
       // 'index' is a word, and './index' a module.
       if (isBareWord && !isFolder(pattern))
         selection.addFiles(

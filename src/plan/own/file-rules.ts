@@ -6,11 +6,12 @@ import { attempt } from '../../contract/attempt.js';
 import { shellQuote } from '../../contract/shell-quote.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
-import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
+import { isFile, isModuleFile, isWithin, listFiles, readStart } from '../../project/files.js';
 import { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
 import { Excerpt, hasSecretName, isSample } from '../../project/secrets.js';
+import type { StateRules } from './state.js';
 
 const LARGEST_SETTINGS_BYTES = 20_000;
 const NAMED_AS_SETTINGS =
@@ -36,7 +37,7 @@ export class FileRules {
   readonly includedPackages: string[] = [];
   matchesExclude: (file: string) => boolean = () => false;
   /** Known once the code has been read. */
-  stateRule: (file: string, path: string) => string | undefined = () => undefined;
+  state: StateRules | undefined;
   private readonly secrets = new Map<string, boolean>();
 
   constructor(
@@ -61,9 +62,21 @@ export class FileRules {
     return isInIgnoredFolder && (isWithin(project.entry, top) || git.isPublished(path));
   }
 
+  /** `src/config.ts` for `dist/config.js`, and `src/config.json` for its copy there. */
+  private sourceOfBuilt(file: string): string | undefined {
+    if (!this.isBuildOutput(file)) return;
+    const path = this.project.pathOf(file).replace(/^[^/]*\//, '');
+    const names = [path.replace(/\.([cm]?)js$/, '.$1ts'), path];
+    const sources = ['src/', ''].flatMap((folder) => names.map((name) => this.project.fileAt(folder + name)));
+    return sources.find((each) => !this.isBuildOutput(each) && isFile(each));
+  }
+
   isSecret(file: string): boolean {
-    if (!this.secrets.has(file))
-      this.secrets.set(file, isScript(file) ? this.isSecretScript(file) : this.isSecretData(file));
+    if (!this.secrets.has(file)) {
+      const source = this.sourceOfBuilt(file);
+      const holdsOne = isModuleFile(file) ? this.isSecretScript(file) : this.isSecretData(file);
+      this.secrets.set(file, holdsOne || (!!source && this.isSecret(source)));
+    }
     return !!this.secrets.get(file);
   }
 
@@ -75,25 +88,40 @@ export class FileRules {
   }
 
   reasonAsState(path: string): string | undefined {
-    const reason = this.includedFiles.has(path) ? undefined : this.stateRule(path, this.project.pathOf(path));
-    return reason && this.isAuthorsOwn(path) ? reason : undefined;
+    if (!this.state || this.includedFiles.has(path)) return;
+    if (this.isAuthorsOwn(path)) return this.state.reasonIfIgnored(path, this.project.pathOf(path));
+    if (!this.state.isMadeByProgram(path) || !isFile(path)) return;
+    // A job that runs from `dist/` keeps its state among the compiler's output.
+    const isInNoClone = this.isBuildOutput(path) ? !this.sourceOfBuilt(path) : this.git.isUntracked(path);
+    return isInNoClone ? 'not in git, and written by the program' : undefined;
+  }
+
+  /** A tracked `sent.json` that the author's runs have filled goes in as a clone has it. */
+  contentsInClone(file: string): Buffer | undefined {
+    const isRewritten = !this.includedFiles.has(file) && this.state?.isWrittenByName(file);
+    return isRewritten ? this.git.contentsBeforeChanges(file) : undefined;
   }
 
   /** `config.js` that git ignores. Each machine has its own, so the server's copy is read if there is one. */
   isSettingsScript(file: string): boolean {
     const { git, project } = this;
-    if (!isScript(file) || file === project.entry || !this.isAuthorsOwn(file) || git.isIgnored(project.entry))
-      return false;
+    if (file === project.entry || !git.isIgnored(file) || !isModuleFile(file)) return false;
+    const source = this.sourceOfBuilt(file);
+    if (source) return this.isSettingsScript(source);
     const isInGeneratedFolder =
       git.isIgnored(dirname(file)) && /gen(erated)?|build|dist|out|lib/.test(project.pathOf(dirname(file)));
     const isCompiled = file.endsWith('js') && [`${file}.map`, file.replace(/js$/, 'ts')].some(isFile);
-    return (
-      isShort(file) && !isInGeneratedFolder && !isCompiled && !/generated|do not edit/i.test(`${readStart(file, 300)}`)
-    );
+    if (!this.isAuthorsOwn(file) || this.isCompiledInPlace() || isInGeneratedFolder || isCompiled) return false;
+    return isShort(file) && !/generated|do not edit/i.test(`${readStart(file, 300)}`);
+  }
+
+  /** `*.js` in .gitignore, where an ignored script is no sign of settings. */
+  private isCompiledInPlace(): boolean {
+    return this.git.isIgnored(this.project.entry) && !this.isBuildOutput(this.project.entry);
   }
 
   /** Whether a clone lacks it, even after the project's build step. */
-  private isAuthorsOwn(path: string): boolean {
+  isAuthorsOwn(path: string): boolean {
     return this.git.isIgnored(path) && !this.isBuildOutput(path) && !this.git.isPublished(path);
   }
 
@@ -135,7 +163,7 @@ export class FileRules {
     }
     // Any other source that is not committed yet is more likely new code.
     const hasToken = git.isIgnored(file)
-      ? !git.isIgnored(project.entry) && excerpt.holdsWellKnownToken()
+      ? !this.isCompiledInPlace() && excerpt.holdsWellKnownToken()
       : NAMED_AS_SETTINGS.test(file) && this.hasUncommittedCredential(excerpt);
     return hasToken || excerpt.holdsPrivateKey();
   }

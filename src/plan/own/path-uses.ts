@@ -5,12 +5,13 @@ import type { Origin, Use } from '../../analysis/own/path-flows.js';
 import { isCode, withOwnUses } from '../../analysis/source-module.js';
 import { isInstalled, isWithin } from '../../project/files.js';
 import { escapeRegExp, fixedPart, HOLE } from '../../project/path-patterns.js';
-import type { Project } from '../../project/project.js';
+import type { Package, Project } from '../../project/project.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 
 export interface UsedPath {
-  use: Use;
+  /** To `store` is to give the path to a package that writes files. A `name` is put together, or given to any other. */
+  use: Use | 'store' | 'name';
   /** Absolute, with holes. A tail begins with one. */
   pattern: string;
   from: 'place' | 'working folder' | 'tail';
@@ -20,6 +21,7 @@ export interface UsedPath {
 const MOST_ORIGINS = 40;
 /** Each is parsed again. */
 const MOST_FOLLOWED_MODULES = 400;
+const WRITES_FILES = /\b((write|append)File(Sync)?|createWriteStream)\b/;
 
 export const sourceOfPattern = (pattern: string): string => pattern.split(/\0+/).map(escapeRegExp).join('.*');
 
@@ -29,7 +31,7 @@ export function matcherOf(paths: UsedPath[]): (file: string) => boolean {
   return (file) => paths.length > 0 && matcher.test(file);
 }
 
-function asUsedPath(project: Project, use: Use, { name, text, isTail }: Origin): UsedPath[] {
+function asUsedPath(project: Project, use: UsedPath['use'], { name, text, isTail }: Origin): UsedPath[] {
   if (name || isTail) {
     const end = text.replace(/^[\0./]*\//, '').replace(/^\0+/, '');
     // Without its folder, only a whole name says anything.
@@ -44,12 +46,14 @@ function asUsedPath(project: Project, use: Use, { name, text, isTail }: Origin):
 }
 
 /** A module that neither knows its place nor uses `fs` may still pass a path on, or load a file inside `try`. */
-export async function followPathsEverywhere({ rules }: Context, graph: ModuleGraph): Promise<void> {
+export async function followPathsEverywhere({ rules, project }: Context, graph: ModuleGraph): Promise<void> {
   const { own } = graph;
   const loadsIgnored = ({ edges }: GraphNode): boolean =>
     edges.some(({ target: { file } }) => file && !isInstalled(file) && rules.git.isIgnored(file));
   const mayHaveState = (): boolean => own.some((node) => node.module.uses?.flows.uses.length || loadsIgnored(node));
-  if (own.length > MOST_FOLLOWED_MODULES || !mayHaveState()) return;
+  // nunjucks.configure('views')
+  const mayNameWorkingPaths = !project.isCommand && own.length < graph.all.length;
+  if (own.length > MOST_FOLLOWED_MODULES || !(mayNameWorkingPaths || mayHaveState())) return;
   for (const { module, edges } of own.filter((node) => isCode(node.module) && !node.module.uses)) {
     const { uses, loads } = await withOwnUses(module);
     module.uses = uses;
@@ -60,7 +64,21 @@ export async function followPathsEverywhere({ rules }: Context, graph: ModuleGra
   }
 }
 
-export function findPathUses(project: Project, nodes: GraphNode[]): UsedPath[] {
+function handedToPackages(graph: ModuleGraph, nodes: GraphNode[]): [UsedPath['use'], Origin][] {
+  const modulesOf = (owner: Package) => graph.all.filter(({ module }) => module.owner === owner);
+  const uses = new Map<Package, UsedPath['use']>();
+  return nodes.flatMap((node) =>
+    (node.module.uses?.flows.handed ?? []).flatMap(([specifier, origin]): [UsedPath['use'], Origin][] => {
+      const owner = graph.targetsOf(node, (edge) => edge.specifier === specifier)[0]?.module.owner;
+      if (!owner) return [];
+      if (!uses.has(owner))
+        uses.set(owner, modulesOf(owner).some(({ module }) => WRITES_FILES.test(module.code)) ? 'store' : 'name');
+      return [[uses.get(owner) ?? 'name', origin]];
+    }),
+  );
+}
+
+export function findPathUses(project: Project, graph: ModuleGraph, nodes: GraphNode[]): UsedPath[] {
   const flows = nodes.flatMap(({ module }) => module.uses?.flows ?? []);
   const values = new Map<string, Origin[]>();
   for (const [name, origin] of flows.flatMap((each) => each.values)) {
@@ -77,8 +95,10 @@ export function findPathUses(project: Project, nodes: GraphNode[]): UsedPath[] {
     }
     return found;
   }
-  const all = flows.flatMap(({ uses }) =>
-    uses.flatMap(([use, origin]) => followed(origin).flatMap((each) => asUsedPath(project, use, each))),
-  );
+  const all = [
+    ...flows.flatMap(({ uses }) => uses),
+    ...flows.flatMap(({ built }) => built.map((origin) => ['name', origin] as const)),
+    ...handedToPackages(graph, nodes),
+  ].flatMap(([use, origin]) => followed(origin).flatMap((each) => asUsedPath(project, use, each)));
   return [...new Map(all.map((each) => [`${each.use} ${each.from} ${each.pattern}`, each])).values()];
 }

@@ -1,6 +1,6 @@
 // A settings script is loaded from the server, but what it imports is the program's, and must be there for it.
 import { readModule } from '../../analysis/source-module.js';
-import { isFile, isScript } from '../../project/files.js';
+import { isFile, isModuleFile } from '../../project/files.js';
 import type { Resolution } from '../../project/resolver.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
@@ -12,7 +12,7 @@ export async function findSettingsImports(context: Context, graph: ModuleGraph):
   const { rules, resolver, isExternal } = context;
   const targets = graph.own.flatMap(({ edges }) => edges.map(({ target }) => target));
   const scripts = new Set(
-    targets.flatMap((target) => (target.is === 'beside' && isScript(target.file) ? target.file : [])),
+    targets.flatMap((target) => (target.is === 'beside' && isModuleFile(target.file) ? target.file : [])),
   );
   const found: SettingsImports = new Map();
   for (const script of scripts) {
@@ -22,7 +22,7 @@ export async function findSettingsImports(context: Context, graph: ModuleGraph):
       const resolution = resolver.resolve(specifier, script, kind.startsWith('require') ? 'require' : 'import');
       if (!resolution?.file.startsWith('/') || isExternal(specifier)) continue;
       if (resolution.found || !rules.reasonToLeave(resolution.file)) imports.set(specifier, resolution);
-      else if (isScript(resolution.file)) scripts.add(resolution.file);
+      else if (isModuleFile(resolution.file)) scripts.add(resolution.file);
     }
     found.set(script, imports);
   }

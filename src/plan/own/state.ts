@@ -1,7 +1,7 @@
-// Which git-ignored files are the author's state, from which a new server must not start.
+// Which files are the author's state, from which a new server must not start.
 import { isScript } from '../../project/files.js';
 import type { GraphNode } from '../module-graph.js';
-import { matcherOf, type UsedPath } from './path-uses.js';
+import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
 
 const LOG = /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/;
 const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal)?$/;
@@ -10,22 +10,40 @@ const ONLY_READS = /read_?only|fileMustExist/i;
 
 export const isDatabase = (file: string): boolean => DATABASE.test(file);
 
-/** Gives the reason to leave out a file that git ignores, if there is one. `path` starts from the project's folder. */
-export type StateRule = (file: string, path: string) => string | undefined;
+export interface StateRules {
+  /** The reason to leave out a file that git ignores, if there is one. `path` starts from the project's folder. */
+  reasonIfIgnored(file: string, path: string): string | undefined;
+  /** The code writes this very file, and not just its folder or some file of the same name. */
+  isWrittenByName(file: string): boolean;
+  /** The code writes it, by a name that may be computed, and does not demand that it exists. */
+  isMadeByProgram(file: string): boolean;
+}
 
-export function stateRuleFor(nodes: GraphNode[], paths: UsedPath[]): StateRule {
-  const [isWritten, isProbed] = ['write', 'probe'].map((wanted) =>
-    matcherOf(paths.filter(({ use }) => use === wanted)),
-  );
+export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand: boolean): StateRules {
+  const matcherFor = (wanted: UsedPath['use']) => matcherOf(paths.filter(({ use }) => use === wanted));
+  const [isWritten, isProbed, isRead] = [matcherFor('write'), matcherFor('probe'), matcherFor('read')];
+  const ownPaths = paths.filter(({ from }) => from === 'place' || (from === 'working folder' && !isCommand));
+  const isStored = matcherOf(ownPaths.filter(({ use }) => use === 'store'));
+  const ownWrites = ownPaths.filter(({ use }) => use === 'write').map(({ pattern }) => pattern);
+  const ownWrite = new RegExp(`^(${ownWrites.map(sourceOfPattern).join('|')})$`, 's');
   const writesDatabases = !nodes.some(({ module }) => ONLY_READS.test(module.code));
   // try { require('./local.json') } catch {}
   const edges = nodes.flatMap((node) => node.edges);
   const needed = new Set(edges.flatMap(({ isOptional, target }) => (isOptional ? [] : `${target.file}`)));
   const optional = new Set(edges.map(({ target }) => `${target.file}`).filter((file) => !needed.has(file)));
-  return (file, path) => {
+  const isDemanded = (file: string): boolean => needed.has(file) || (isRead(file) && !isProbed(file));
+
+  function reasonIfIgnored(file: string, path: string): string | undefined {
     if (isScript(file) && needed.has(file)) return;
-    if (isWritten?.(file) || LOG.test(path) || (writesDatabases && isDatabase(path)))
+    if (isWritten(file) || LOG.test(path) || (writesDatabases && isDatabase(path)))
       return 'ignored by git, and written by the program';
-    return isProbed?.(file) || optional.has(file) ? 'ignored by git, and the program can do without it' : undefined;
+    if (isProbed(file) || optional.has(file)) return 'ignored by git, and the program can do without it';
+    const mayBeStore = isStored(file) && !isScript(file) && !isDemanded(file);
+    return mayBeStore ? 'ignored by git, and given to a package that writes files' : undefined;
+  }
+  return {
+    reasonIfIgnored,
+    isWrittenByName: (file) => ownWrites.includes(file) && !isScript(file),
+    isMadeByProgram: (file) => ownWrite.test(file) && !isScript(file) && !isDemanded(file),
   };
 }

@@ -1,30 +1,18 @@
 // `npm start` runs a job in its project, so its code may name the project's files from the working folder.
 
+import { existsSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { isCode } from '../../analysis/source-module.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { isFolder, isInstalled, isWithin } from '../../project/files.js';
+import { isFolder, isInstalled, isScript, isWithin } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
 import type { UsedPath } from './path-uses.js';
+import { MARKS_A_PROJECT, readByPackages } from './read-by-packages.js';
 import { isClutter, type Selection } from './selection.js';
-
-/** join(process.cwd(), 'config') or resolve('views'), in a package. */
-const FROM_WORKING_FOLDER =
-  /(?:cwd\(\)[^;\n"'`]{0,20}|(?<![rR]equire\.|Promise\.)\bresolve\)?\()["'`](?:\.?\/)?([\w.][\w./-]*)["'`]/g;
-/** What packages look for there to learn which project they are in. */
-const MARKS_A_PROJECT =
-  /^(package(-lock)?\.json|[jt]sconfig\.json|node_modules|\.git\w*|src|lib|dist|build|index\.\w+)$/;
-
-function namedByPackages({ all }: ModuleGraph): string[] {
-  const codes = all.flatMap(({ module }) =>
-    module.owner && /cwd\(\)|resolve\)?\(["']/.test(module.code) ? module.code : [],
-  );
-  const names = codes.flatMap((code) => [...code.matchAll(FROM_WORKING_FOLDER)].map(([, name]) => `${name}`));
-  return names.filter((name) => !MARKS_A_PROJECT.test(name));
-}
 
 /** `./feeds.json` or `lists/animals.txt`, wherever it stands. A bare word may be anything. */
 function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
@@ -41,6 +29,14 @@ function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
 
 const isInProject = ({ project }: Context, selection: Selection, path: string): boolean =>
   isWithin(path, project.folder) && !isInstalled(`${path}/`) && !selection.isTooWide(path);
+
+const isAuthorsOwnData = ({ rules }: Context, path: string): boolean =>
+  existsSync(path) &&
+  !isInstalled(`${path}/`) &&
+  !isScript(path) &&
+  rules.isAuthorsOwn(path) &&
+  !isBuiltFile(path) &&
+  !rules.includedFiles.has(path);
 
 /** Embeds what the pattern names, and gives the paths by which the job is to find it. `isSeen` says that it goes to `fs`. */
 function addWorkingPattern(
@@ -94,16 +90,29 @@ export function addWorkingPaths(
 ): void {
   const { project, rules } = context;
   const running = graph.own.filter(({ reach }) => reach !== 'stray');
-  const seen = new Set(used.filter(({ from }) => from === 'working folder').map(({ pattern }) => asPattern(pattern)));
-  const guessed = [...namedByStrings(running, settings), ...namedByPackages(graph)].map((text) =>
-    asPattern(resolve(project.folder, text)),
+  const relative = used.filter(({ from }) => from === 'working folder');
+  const goesToFs = ({ use }: UsedPath): boolean => use !== 'name' && use !== 'store';
+  const seen = new Set(relative.filter(goesToFs).map(({ pattern }) => asPattern(pattern)));
+  // debug('lib') does not mean the folder of the program's modules.
+  const sourceFolders = new Set(
+    running.flatMap(({ module, reach }) => (reach === 'certain' && isCode(module) ? ancestors(module.file) : [])),
   );
+  const guessed = [
+    ...namedByStrings(running, settings),
+    ...readByPackages(context, graph),
+    ...relative.map(({ pattern }) => pattern).filter((pattern) => !sourceFolders.has(pattern)),
+  ].map((text) => asPattern(resolve(project.folder, text)));
   const values = running.flatMap(({ module }) => module.uses?.flows.values ?? []);
   selection.changesFolder = values.some(([name, { text }]) => name === 'chdir#0' && text.startsWith('/'));
   const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()].flatMap(ancestors));
 
   for (const pattern of new Set([...seen, ...guessed])) {
-    for (const path of addWorkingPattern(context, graph, selection, pattern, seen.has(pattern))) {
+    const named = fixedPart(pattern);
+    // Unless `fs` is seen to read it, what a clone lacks is more likely state than something that the job must have.
+    const isLeftToServer = !seen.has(pattern) && !namedFromPlace.has(named) && isAuthorsOwnData(context, named);
+    if (isLeftToServer) selection.beside.set(named, rules.reasonToLeave(named) ?? 'ignored by git');
+    const paths = isLeftToServer ? [named] : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
+    for (const path of paths) {
       const isOnly = !selection.changesFolder && !namedFromPlace.has(path);
       selection.working.set(path, {
         isOnly,

@@ -11,6 +11,21 @@ import type { RealModule, ResolveOptions } from './plain-loader.js';
 const WRAPPER = '(function (exports, require, module, __filename, __dirname) {';
 const UNWRAPPER = '\n})';
 
+/** Node warns of a package whose `main` names no file, and must do so on a warm run too. */
+function noticingWarnings(resolve: () => string): [file: string, hasWarned: boolean] {
+  const { emitWarning } = process;
+  let hasWarned = false;
+  process.emitWarning = (...args: unknown[]) => {
+    hasWarned = true;
+    Reflect.apply(emitWarning, process, args);
+  };
+  try {
+    return [resolve(), hasWarned];
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
 /** Answers each `require` from the tree as it was answered before. */
 function rememberResolutions(Module: ReturnType<NodeJS.Require>, { tree, store, plain, markDue }: Compiler): void {
   const { resolutions } = store.facts;
@@ -26,8 +41,8 @@ function rememberResolutions(Module: ReturnType<NodeJS.Require>, { tree, store, 
     const key = `${parent && dirname(parent.filename).slice(tree.length)} ${request}`;
     const known = resolutions[key];
     if (known) return tree + known;
-    const found = native.call(this, request, parent, isMain, options);
-    if (found.startsWith(tree)) {
+    const [found, hasWarned] = noticingWarnings(() => native.call(this, request, parent, isMain, options));
+    if (found.startsWith(tree) && !hasWarned) {
       resolutions[key] = found.slice(tree.length);
       markDue();
     }

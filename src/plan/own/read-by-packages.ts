@@ -1,0 +1,62 @@
+// What a job's packages look for in the working folder, though its own code never names it.
+
+import type { SourceModule } from '../../analysis/source-module.js';
+import type { Warning } from '../../options/polyglot-error.js';
+import { isInstalled, isScript, namesIn } from '../../project/files.js';
+import type { Package } from '../../project/project.js';
+import { displayPath } from '../../project/read-text.js';
+import type { Context } from '../context.js';
+import type { ModuleGraph } from '../module-graph.js';
+import { excludeFlagFor } from './file-rules.js';
+import type { Selection } from './selection.js';
+
+/** join(process.cwd(), 'config') or resolve('views'), in a package. */
+const FROM_WORKING_FOLDER =
+  /(?:cwd\(\)[^;\n"'`]{0,20}|(?<![rR]equire\.|Promise\.)\bresolve\)?\()["'`](?:\.?\/)?([\w.][\w./-]*)["'`]/g;
+/** What packages look for there to learn which project they are in. */
+export const MARKS_A_PROJECT =
+  /^(package(-lock)?\.json|[jt]sconfig\.json|node_modules|\.git\w*|src|lib|dist|build|index\.\w+)$/;
+/** `vite.config.ts`, `.babelrc`, `ormconfig.json`, `knexfile.js` */
+const SETTINGS_OF_A_TOOL = /^\.?[\w.-]+(config|rc|file)(\.([cm]?[jt]s|json5?|ya?ml|toml))?$/;
+
+function namedByPackages({ all }: ModuleGraph): string[] {
+  const codes = all.flatMap(({ module }) =>
+    module.owner && /cwd\(\)|resolve\)?\(["']/.test(module.code) ? module.code : [],
+  );
+  const names = codes.flatMap((code) => [...code.matchAll(FROM_WORKING_FOLDER)].map(([, name]) => `${name}`));
+  return names.filter((name) => !MARKS_A_PROJECT.test(name));
+}
+
+/** The project's files of settings that a package names in full, and may look for in the working folder. */
+function settingsOfPackages({ project }: Context, { all }: ModuleGraph): Map<string, Package> {
+  const names = namesIn(project.folder).filter((name) => SETTINGS_OF_A_TOOL.test(name) && !MARKS_A_PROJECT.test(name));
+  const modules = names.length > 0 ? all.map(({ module }) => module) : [];
+  const seekers = new Set(modules.flatMap(({ owner, code }) => (owner && code.includes('cwd()') ? owner : [])));
+  return new Map(
+    names.flatMap((name) => {
+      const literals = [`'${name}'`, `"${name}"`];
+      const mentions = ({ code }: SourceModule): boolean => literals.some((literal) => code.includes(literal));
+      const owner = modules.find((module) => module.owner && seekers.has(module.owner) && mentions(module))?.owner;
+      return owner ? [[project.fileAt(name), owner] as const] : [];
+    }),
+  );
+}
+
+/** The paths to embed, from the project's folder. */
+export function readByPackages(context: Context, graph: ModuleGraph): string[] {
+  const settings = [...settingsOfPackages(context, graph).keys()];
+  return [...namedByPackages(graph), ...settings.filter((file) => !isScript(file) && !context.rules.isSecret(file))];
+}
+
+/** A script of settings tends to import development tools, so it goes in only when asked for. */
+export function warnOfSettingsScripts(context: Context, graph: ModuleGraph, selection: Selection): Warning[] {
+  const { project, rules } = context;
+  const isMissing = (file: string): boolean =>
+    isScript(file) && !selection.files.has(file) && !graph.get(file) && !rules.reasonToLeave(file);
+  const found = project.isCommand || isInstalled(project.entry) ? [] : [...settingsOfPackages(context, graph)];
+  return found
+    .filter(([file]) => isMissing(file))
+    .map(([file, { name }]) => ({
+      message: `${name} may read ${displayPath(file)} from the working folder, and it is not embedded. Put it in the job's folder on the server, or add --include ${displayPath(file)}. If the job does without it, add ${excludeFlagFor(file)}.`,
+    }));
+}
