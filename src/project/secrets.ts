@@ -33,7 +33,9 @@ const KEY_CONSTANT = new RegExp(`(?<![A-Za-z])KEY${QUOTED_VALUE.source}`);
 const OPAQUE_VALUE = /(?<![a-z\d])(?=[a-z]*\d[a-z]*\d)(?=\d*[a-z])[a-z\d]{20}/i;
 const URL_WITH_LOGIN = /:\/\/[^\s/:@"']*:[^\s/@"'$]+@/;
 const WELL_KNOWN_TOKEN =
-  /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj)[_-]|AKIA|eyJ[\w-]+\.)[\w.-]{12}/;
+  /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj|ant)[_-]|AKIA|AIza|eyJ[\w-]+\.)[\w.-]{12}/;
+/** Whoever has one of these can post: the hooks of Discord and Slack, and a Telegram bot's token. */
+const CHAT_TOKEN = /\/api\/webhooks\/\d+\/[\w-]{20}|hooks\.slack\.com\/services\/\w+\/\w+\/\w{20}|\b\d{8,10}:[\w-]{35}/;
 const BEARER = /\bBearer [\w.~+/-]{8}/;
 
 /** An inline source map or image, whose base64 could pass for a token. */
@@ -59,7 +61,8 @@ export class Excerpt {
   }
 
   holdsWellKnownToken(): boolean {
-    return WELL_KNOWN_TOKEN.test(this.text.replace(/x{6,}/gi, ' '));
+    const text = this.text.replace(/x{6,}/gi, ' ');
+    return WELL_KNOWN_TOKEN.test(text) || CHAT_TOKEN.test(text);
   }
 
   /** A password, a token or a URL with a login. */
@@ -68,7 +71,7 @@ export class Excerpt {
     // In code, `token = read()` is no value, and `auth.js` is no store of one.
     const isNamedAsOne = text !== '' && NAMED_AS_CREDENTIAL.test(basename(file));
     const isPlainCredential = !isScript(file) && (isNamedAsOne || BARE_CREDENTIAL.test(text));
-    const signs = [QUOTED_CREDENTIAL, KEY_CONSTANT, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, BEARER];
+    const signs = [QUOTED_CREDENTIAL, KEY_CONSTANT, URL_WITH_LOGIN, WELL_KNOWN_TOKEN, CHAT_TOKEN, BEARER];
     return isPlainCredential || signs.some((sign) => sign.test(text));
   }
 

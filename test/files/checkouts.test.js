@@ -1,31 +1,9 @@
 // A build in a checkout where the program has been configured, compiled and run.
-import fs from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { CJS } from '../support/cases.js';
-import { buildTool, folder, installed, polyglot, run, succeeds, write } from '../support/project.js';
-
-const COMMIT = 'git init -q && git add . && git -c user.name=a -c user.email=a@b commit -qm a';
-
-/** Commits `files`, adds `later`, runs `command`, builds and removes the checkout. */
-function buildCheckout(entry, files, later, { flags = [], command = ':' } = {}) {
-  const cwd = folder({ 'package.json': { name: 'job' }, ...files });
-  succeeds(run(['sh', '-c', COMMIT], { cwd }));
-  succeeds(run(['sh', '-c', command], { cwd: write(cwd, later) }));
-  const [server, extracted] = [folder(), folder()];
-  const file = join(server, 'tool');
-  const result = JSON.parse(succeeds(polyglot(['build', entry, '-o', file, '--json', ...flags], { cwd })));
-  fs.rmSync(cwd, { recursive: true });
-  succeeds(polyglot(['inspect', file, '--extract', extracted]));
-  return {
-    ...result,
-    server,
-    outside: result.beside.map(({ outside }) => outside).sort(),
-    holds: (text) => run(['grep', '-rl', text, extracted, file]).stdout !== '',
-    run: () => run([file], { cwd: server }),
-  };
-}
+import { buildCheckout } from '../support/checkout.js';
+import { installed, succeeds, write } from '../support/project.js';
 
 const counter = (file) => `${CJS}const file = ${file}, seen = fs.existsSync(file) ? fs.readFileSync(file, 'utf8') : '';
   console.log(seen); fs.writeFileSync(file, seen + 'x');`;
@@ -111,8 +89,7 @@ for (const path of [`__dirname + '/kept'`, `'./kept'`, `require('path').join(pro
 }
 
 const READER = installed('reader', {
-  'index.js': `${CJS}exports.show = (path) => console.log(String(fs.statSync(path).isFile() ? fs.readFileSync(path) : fs.readdirSync(path)));
-    exports.setUp = ({ root }) => exports.show(root); exports.on = () => {}`,
+  'index.js': `exports.show = (file) => console.log(require('fs').readFileSync(file, 'utf8'))`,
 });
 
 test('an ignored file that a package only reads goes in, with a warning', () => {
@@ -132,45 +109,40 @@ test('paths are followed through what tsc makes of an import', () => {
   startsAfresh(buildCheckout('job.js', files, { 'var/seen.txt': 'AUTHOR' }));
 });
 
-test('a job’s path from the working folder is embedded however it is built, and wherever it goes', () => {
-  const named = {
-    'a/page': `show(path.join(process.cwd(), 'a'))`,
-    'b/page': `show(path.resolve('b'))`,
-    'c/page': `setUp({ root: 'c' })`,
-    'd/page': `show('d')`,
-    'e/page': 'show(`${process.cwd()}/e`)',
-    'f/page': `show(path.join('f', 'page'))`,
-    VERSION: `show(process.cwd() + '/VERSION')`,
-  };
-  const calls = Object.values(named).map((call) => `reader.${call};`);
-  const tool = buildTool({
-    'job.js': `const reader = require('reader'), path = require('path'); reader.on('data'); ${calls.join('\n')}`,
-    ...Object.fromEntries(Object.keys(named).map((path) => [path, 'page'])),
-    'data/unnamed': '',
-    ...READER,
+const STATE_IDIOMS = {
+  'a key of its settings': counter(`path.join(__dirname, require('./config.json').stateFile)`),
+  'a function that adds its folder': `const at = (...names) => path.join(__dirname, ...names); ${counter(`at('seen.txt')`)}`,
+  'a promisified function': `${CJS}const { promisify } = require('util'), get = promisify(fs.readFile), put = promisify(fs.writeFile);
+    const file = __dirname + '/seen.txt'; get(file, 'utf8').then(null, () => '').then((seen) => put(file, (console.log(seen), seen + 'x')))`,
+};
+for (const [idiom, job] of Object.entries(STATE_IDIOMS)) {
+  test(`state is followed through ${idiom}`, () => {
+    const files = { 'job.js': job, 'config.json': { stateFile: 'seen.txt' }, '.gitignore': 'seen.txt' };
+    startsAfresh(buildCheckout('job.js', files, { 'seen.txt': 'AUTHOR' }));
   });
-  assert.equal(tool.embedded, Object.keys(named).sort());
-  succeeds(tool.run([], { cwd: tool.folder }), 'page\n'.repeat(calls.length));
+}
+
+test('a callback that only tests its error is ready for a file’s absence, and one that passes it on is not', () => {
+  const build = (body) => {
+    const job = `require('fs').readFile(__dirname + '/extra', 'utf8', (error, text) => { ${body} })`;
+    return buildCheckout('job.js', { 'job.js': job, '.gitignore': 'extra' }, { extra: 'AUTHOR' });
+  };
+  succeeds(build(`console.log(error ? 'none' : text)`).run(), 'none\n');
+  for (const giveUp of ['throw error', 'return console.error(error)', 'process.exit(1)'])
+    succeeds(build(`if (error) ${giveUp}; console.log(text)`).run(), 'AUTHOR\n');
 });
 
-test('a package’s settings in the job’s folder are embedded, or get a warning if they are a script', () => {
-  const seeker = `const names = ['.stylerc.json', 'style.config.js'], fs = require('fs'), top = process.cwd();
-    console.log(names.filter((name) => fs.existsSync(top + '/' + name)).join())`;
-  const files = {
-    'job.js': `require('style')`,
-    '.stylerc.json': {},
-    'style.config.js': '',
-    'other.config.js': '',
-    ...installed('style', { 'index.js': seeker }),
-  };
-  const tool = buildTool(files);
-  assert.equal(tool.warnings.length, 1);
-  assert.match(tool.warnings[0].message, /^style may read style\.config\.js .*--include style\.config\.js/);
-  succeeds(tool.run([], { cwd: tool.folder }), '.stylerc.json\n');
-  const whole = buildTool(files, ['--include', 'style.config.js']);
-  assert.equal(whole.warnings, []);
-  succeeds(whole.run([], { cwd: whole.folder }), '.stylerc.json,style.config.js\n');
-  assert.equal(buildTool(files, ['--exclude', './style.config.js']).warnings, []);
+test('a folder that a clone has empty stays so, but for the files that the code names', () => {
+  const job = `${CJS}console.log(fs.readdirSync(__dirname + '/var').join()); fs.readFileSync(\`\${__dirname}/var/\${'en'.trim()}.json\`)`;
+  const files = { 'job.js': job, 'var/.gitkeep': '', '.gitignore': 'var/*\n!.gitkeep' };
+  succeeds(buildCheckout('job.js', files, { 'var/dump.sql': 'AUTHOR', 'var/en.json': {} }).run(), '.gitkeep,en.json\n');
+});
+
+test('the address of a chat’s hook is a secret, whatever its key', () => {
+  const files = { 'job.js': `require('./rooms.json')`, '.gitignore': 'rooms.json' };
+  const rooms = { news: `https://chat.example/api/webhooks/123/AUTHOR${'a1'.repeat(10)}` };
+  const tool = buildCheckout('job.js', files, { 'rooms.json': rooms });
+  assert.equal([tool.outside, tool.holds('AUTHOR')], [['rooms.json'], false]);
 });
 
 test('what a command’s author has made with it is neither embedded nor asked for', () => {

@@ -25,6 +25,8 @@ export interface Origin {
   text: string;
   /** It is only the end of a path, as `name` is in join(folder, name). */
   isTail?: boolean;
+  /** For inProject('data', 'a.txt'): what most likely fills the hole at the end of that function's result. */
+  filling?: string;
 }
 
 export interface PathFlows {
@@ -82,11 +84,19 @@ function originsOfVariable(parsed: ParsedFile, node: Node, depth: number): Origi
 
 /** The parts that a path is put together from, with what stands between them. */
 function partsOf(parsed: ParsedFile, node: Node): [parts: (Node | string)[], separator: string] | undefined {
-  if (isCall(node)) return isPathCall(parsed, node) ? [node.arguments, '/'] : undefined;
+  if (isCall(node))
+    return isPathCall(parsed, node) && !isWorkingFolder(parsed, node) ? [node.arguments, '/'] : undefined;
   if (node.type === 'BinaryExpression' && node.operator === '+') return [[node.left, node.right], ''];
   if (node.type !== 'TemplateLiteral') return;
   const parts = node.quasis.flatMap((quasi, at) => [quasi.value.cooked ?? '', node.expressions[at] ?? '']);
   return [parts.filter((part) => part !== ''), ''];
+}
+
+/** process.cwd(), or path.resolve() and path.dirname(''), which ES modules use in place of `__dirname`. */
+function isWorkingFolder(parsed: ParsedFile, call: Call): boolean {
+  const name = parsed.scopes.nameOf(call.callee);
+  const isOfNothing = call.arguments.every((argument) => stringOf(argument) === '');
+  return name === 'cwd' || (isOfNothing && (isPathCall(parsed, call) || name === 'dirname'));
 }
 
 function originsOf(parsed: ParsedFile, expression: Node | string | undefined, depth = 0): Origin[] {
@@ -119,9 +129,10 @@ function originsOf(parsed: ParsedFile, expression: Node | string | undefined, de
   if (node.type === 'ConditionalExpression') return [node.consequent, node.alternate].flatMap(inner);
   if (node.type === 'AwaitExpression') return inner(node.argument);
   const name = isCall(node) ? parsed.scopes.nameOf(node.callee) : isMember(node) && keyOf(node);
-  if (isCall(node) && name === 'cwd') return [{ text: '.' }];
+  if (isCall(node) && isWorkingFolder(parsed, node)) return [{ text: '.' }];
   if (isCall(node) && KEEPS_PATH.test(`${name}`)) return inner(node.arguments[0]);
-  return name ? [{ name, text: '' }] : [];
+  const filling = isCall(node) ? node.arguments.map((each) => parsed.evaluate(each).text).join('/') : undefined;
+  return name ? [{ name, text: '', filling }] : [];
 }
 
 /** Whether the statement ends the run, or passes the failure on, whatever the failure is. */
@@ -133,8 +144,23 @@ function givesUp(parsed: ParsedFile, node: Node): boolean {
   );
 }
 
-function isReadyForFailure(parsed: ParsedFile, call: Node): boolean {
-  if (keyOf(parentOf(call)) === 'catch') return true;
+/** (error, text) => { if (!error) … }, which neither throws the error nor passes it on. */
+function onlyTestsError(parsed: ParsedFile, callback: Node | undefined): boolean {
+  const [error] = callback && isFunction(callback) ? callback.params : [];
+  const binding = error && parsed.scopes.bindingOf(error);
+  if (!binding) return false;
+  const holders = parsed.nodes
+    .filter((node) => node !== error && parsed.scopes.bindingOf(node) === binding)
+    .map(parentOf);
+  const isTest = (holder: Node): boolean =>
+    holder.type === 'IfStatement'
+      ? !givesUp(parsed, holder.consequent)
+      : /^(Unary|Conditional)Expression$/.test(holder.type);
+  return holders.length > 0 && holders.every(isTest);
+}
+
+function isReadyForFailure(parsed: ParsedFile, call: Call): boolean {
+  if (keyOf(parentOf(call)) === 'catch' || onlyTestsError(parsed, call.arguments.at(-1))) return true;
   const isTried = (up: Node): boolean => (parentOf(up) as { block?: Node }).block === up;
   const statement = parentOf(closest(call, (up) => isFunction(up) || isTried(up)));
   return statement.type === 'TryStatement' && !!statement.handler && !givesUp(parsed, statement.handler.body);

@@ -84,7 +84,10 @@ export class Scopes {
   nameOf(callee: Node, depth = 0): string {
     const node = unwrap(callee);
     if (node.type !== 'Identifier') return (isMember(node) && keyOf(node)) || '';
-    const value = this.constantOf(node);
+    const constant = this.constantOf(node);
+    const isPromisified =
+      constant && isCall(constant) && depth < 5 && this.nameOf(constant.callee, depth + 1) === 'promisify';
+    const value = isPromisified ? constant.arguments[0] : constant;
     const isAlias = value && depth < 5 && (isMember(unwrap(value)) || value.type === 'Identifier');
     return this.bindingOf(node)?.property ?? ((isAlias && this.nameOf(value, depth + 1)) || node.name);
   }

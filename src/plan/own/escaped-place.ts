@@ -1,18 +1,26 @@
 // Where the program's place goes to code that we cannot follow, any of its strings may name a file.
 import { basename, dirname, extname, join } from 'node:path';
 import { stringsIn } from '../../analysis/strings.js';
-import { attempt } from '../../contract/attempt.js';
-import { filesIn, isFile, isFolder, isScript, isWithin, listFiles, namesIn, readStart } from '../../project/files.js';
+import {
+  filesIn,
+  isFile,
+  isFolder,
+  isModuleFile,
+  isScript,
+  isWithin,
+  listFiles,
+  namesIn,
+} from '../../project/files.js';
 import { ancestors, commandsOf } from '../../project/package-json.js';
 import { asPattern, fixedPart, HOLE } from '../../project/path-patterns.js';
 import { isRelative } from '../../project/resolver.js';
+import { isSettingsData, settingsTextOf } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
 import { addPattern } from './named-paths.js';
 import { isClutter, type Selection } from './selection.js';
 
-const LARGEST_SETTINGS_BYTES = 50_000;
 /** The keys of package.json that are npm's, and so no package's settings. */
 const NPM_KEY =
   /^(name|version|description|keywords|homepage|bugs|license|author|contributors|funding|files|main|module|browser|types|typings|type|bin|man|directories|repository|scripts|exports|imports|engines|workspaces|overrides|publishConfig|polyglot|\w*[dD]ependencies\w*)$/;
@@ -30,13 +38,14 @@ function stringsInManifest({ project }: Context, graph: ModuleGraph): string[] {
   return stringsIn(JSON.stringify(settings.map(([, value]) => value)));
 }
 
-/** The strings in the project's settings: its package.json, and the small JSON files that it reads or imports. */
+/** The strings in the project's settings: its package.json, the JSON that it reads or imports, and its secret scripts. */
 export function stringsInSettings(context: Context, graph: ModuleGraph, selection: Selection): string[] {
   const imported = graph.own.filter(({ reach }) => reach === 'certain').map(({ module }) => module.file);
   const named = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
-  const texts = [...imported, ...named]
-    .filter((file) => file.endsWith('.json') && !/^(package(-lock)?|[jt]sconfig)\.json$/.test(basename(file)))
-    .map((file) => attempt(() => readStart(file, LARGEST_SETTINGS_BYTES).toString()) ?? '');
+  // A config that stays out for its password still names the templates.
+  const secrets = [...selection.beside.keys()].filter((file) => isFile(file) && context.rules.isSecret(file));
+  const json = [...imported, ...named, ...secrets].filter((file) => file.endsWith('.json') && isSettingsData(file));
+  const texts = [...json, ...secrets.filter(isModuleFile)].map(settingsTextOf);
   return [...stringsInManifest(context, graph), ...texts.flatMap(stringsIn)];
 }
 

@@ -1,11 +1,12 @@
 // What the program does with each path, as far as the names in its files can be followed from one to the next.
 
 import { join, resolve } from 'node:path';
-import type { Origin, Use } from '../../analysis/own/path-flows.js';
+import type { Origin, PathFlows, Use } from '../../analysis/own/path-flows.js';
 import { isCode, withOwnUses } from '../../analysis/source-module.js';
 import { isInstalled, isWithin } from '../../project/files.js';
 import { escapeRegExp, fixedPart, HOLE } from '../../project/path-patterns.js';
 import type { Package, Project } from '../../project/project.js';
+import { isSettingsData, pathsByKeyIn } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 
@@ -78,20 +79,32 @@ function handedToPackages(graph: ModuleGraph, nodes: GraphNode[]): [UsedPath['us
   );
 }
 
+/** config.stateFile and process.env.STATE_FILE hold what the author's settings say, though those may stay out. */
+function valuesInSettings(project: Project, nodes: GraphNode[]): PathFlows['values'] {
+  const targets = nodes.flatMap(({ edges }) => edges.map(({ target }) => target));
+  const imported = targets.flatMap(({ is, file }) =>
+    file && (is === 'beside' || (!isInstalled(file) && isSettingsData(file))) ? file : [],
+  );
+  const files = new Set([...imported, ...(project.isCommand ? [] : [project.fileAt('.env')])]);
+  return [...files].flatMap(pathsByKeyIn).map(([key, text]) => [key, { text }]);
+}
+
 export function findPathUses(project: Project, graph: ModuleGraph, nodes: GraphNode[]): UsedPath[] {
   const flows = nodes.flatMap(({ module }) => module.uses?.flows ?? []);
   const values = new Map<string, Origin[]>();
-  for (const [name, origin] of flows.flatMap((each) => each.values)) {
+  for (const [name, origin] of [...flows.flatMap((each) => each.values), ...valuesInSettings(project, nodes)]) {
     if (!values.has(name)) values.set(name, []);
     values.get(name)?.push(origin);
   }
   function followed(first: Origin): Origin[] {
     const [found, seen] = [[first], new Set<string>()];
-    for (const { name, text, isTail } of found) {
+    for (const { name, text, isTail, filling } of found) {
       if (!name || seen.has(name) || found.length > MOST_ORIGINS) continue;
       seen.add(name);
-      for (const next of values.get(name)?.slice(0, MOST_ORIGINS) ?? [])
-        found.push({ name: next.name, text: next.text + text, isTail: isTail || next.isTail });
+      for (const next of values.get(name)?.slice(0, MOST_ORIGINS) ?? []) {
+        const start = filling ? next.text.replace(/(?<=\/)\0$/, () => filling) : next.text;
+        found.push({ ...next, text: start + text, isTail: isTail || next.isTail });
+      }
     }
     return found;
   }

@@ -1,14 +1,26 @@
 // Which files are the author's state, from which a new server must not start.
-import { isScript } from '../../project/files.js';
+import { dirname, join } from 'node:path';
+import { isFile, isScript } from '../../project/files.js';
+import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
 import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
 
+const PLACEHOLDERS = ['.gitkeep', '.keep'];
+const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
 const LOG = /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/;
 const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal)?$/;
 /** new Database(file, { readonly: true }) */
 const ONLY_READS = /read_?only|fileMustExist/i;
 
 export const isDatabase = (file: string): boolean => DATABASE.test(file);
+
+/** `backups/.gitkeep` gives a clone an empty folder for the program to fill. A page's parts are a build step's work. */
+const isInFolderToFill = (file: string): boolean =>
+  !isScript(file) && !PART_OF_PAGE.test(file) && PLACEHOLDERS.some((name) => isFile(join(dirname(file), name)));
+
+/** Matches the files that the patterns name, but not what lies in such a folder. */
+const wholeMatcherOf = (patterns: string[]): RegExp =>
+  new RegExp(`^(${patterns.map(sourceOfPattern).join('|')})$`, 's');
 
 export interface StateRules {
   /** The reason to leave out a file that git ignores, if there is one. `path` starts from the project's folder. */
@@ -25,7 +37,8 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   const ownPaths = paths.filter(({ from }) => from === 'place' || (from === 'working folder' && !isCommand));
   const isStored = matcherOf(ownPaths.filter(({ use }) => use === 'store'));
   const ownWrites = ownPaths.filter(({ use }) => use === 'write').map(({ pattern }) => pattern);
-  const ownWrite = new RegExp(`^(${ownWrites.map(sourceOfPattern).join('|')})$`, 's');
+  const ownWrite = wholeMatcherOf(ownWrites);
+  const named = wholeMatcherOf(paths.map(({ pattern }) => pattern).filter((pattern) => !pattern.endsWith(HOLE)));
   const writesDatabases = !nodes.some(({ module }) => ONLY_READS.test(module.code));
   // try { require('./local.json') } catch {}
   const edges = nodes.flatMap((node) => node.edges);
@@ -38,6 +51,8 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
     if (isWritten(file) || LOG.test(path) || (writesDatabases && isDatabase(path)))
       return 'ignored by git, and written by the program';
     if (isProbed(file) || optional.has(file)) return 'ignored by git, and the program can do without it';
+    if (isInFolderToFill(file) && !needed.has(file) && !named.test(file))
+      return 'ignored by git, in a folder that a clone has empty';
     const mayBeStore = isStored(file) && !isScript(file) && !isDemanded(file);
     return mayBeStore ? 'ignored by git, and given to a package that writes files' : undefined;
   }

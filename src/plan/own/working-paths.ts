@@ -1,20 +1,21 @@
 // `npm start` runs a job in its project, so its code may name the project's files from the working folder.
 
 import { existsSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { isCode } from '../../analysis/source-module.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { isFolder, isInstalled, isScript, isWithin } from '../../project/files.js';
+import { isFile, isFolder, isInstalled, isScript, isWithin } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
+import { isSettingsData, isSpeltAsRelativePath, pathsIn } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
+import { isForInterpreter } from './kinds.js';
 import type { UsedPath } from './path-uses.js';
 import { MARKS_A_PROJECT, readByPackages } from './read-by-packages.js';
 import { isClutter, type Selection } from './selection.js';
 
-/** `./feeds.json` or `lists/animals.txt`, wherever it stands. A bare word may be anything. */
 function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
   const strings = nodes.flatMap(({ module: { strings, uses, loads } }) => {
     const others = new Set([
@@ -24,7 +25,12 @@ function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
     ]);
     return strings.filter((text) => !others.has(text));
   });
-  return [...strings, ...settings].filter((text) => /\w\.\w|\/\w|^\.env/.test(text) && !isAbsolute(text));
+  return [...strings, ...settings].filter(isSpeltAsRelativePath);
+}
+
+/** `template: views/mail.hbs` in settings, or `psql -f sql/report.sql` in a shell script. */
+function namedInFile(file: string): string[] {
+  return isFile(file) && (isSettingsData(file) || isForInterpreter(file)) && !isScript(file) ? pathsIn(file) : [];
 }
 
 const isInProject = ({ project }: Context, selection: Selection, path: string): boolean =>
@@ -80,6 +86,16 @@ function addWorkingPattern(
   return [folder];
 }
 
+/** require(resolve('lib/task')) means `lib/task.js`, and both names must lead to it. */
+function addWorkingModule(context: Context, graph: ModuleGraph, selection: Selection, path: string): string[] {
+  const computesLoads = graph.own.some(({ module }) => module.traits.has('computes'));
+  const file =
+    computesLoads && !path.includes(HOLE) && isInProject(context, selection, path) && context.resolver.fileAt(path);
+  if (!file) return [];
+  selection.addFile(file, 'alone');
+  return [path, file];
+}
+
 /** Embeds those files as defaults, and notes each in `selection.working`. */
 export function addWorkingPaths(
   context: Context,
@@ -97,21 +113,28 @@ export function addWorkingPaths(
   const sourceFolders = new Set(
     running.flatMap(({ module, reach }) => (reach === 'certain' && isCode(module) ? ancestors(module.file) : [])),
   );
+  const patternOf = (text: string): string => asPattern(resolve(project.folder, text));
+  const built = relative.map(({ pattern }) => patternOf(pattern)).filter((pattern) => !sourceFolders.has(pattern));
+  const namedAlone = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
   const guessed = [
     ...namedByStrings(running, settings),
+    ...namedAlone.flatMap(namedInFile),
     ...readByPackages(context, graph),
-    ...relative.map(({ pattern }) => pattern).filter((pattern) => !sourceFolders.has(pattern)),
-  ].map((text) => asPattern(resolve(project.folder, text)));
+  ].map(patternOf);
   const values = running.flatMap(({ module }) => module.uses?.flows.values ?? []);
   selection.changesFolder = values.some(([name, { text }]) => name === 'chdir#0' && text.startsWith('/'));
   const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()].flatMap(ancestors));
 
-  for (const pattern of new Set([...seen, ...guessed])) {
+  const patterns = new Set([...seen, ...built, ...guessed]);
+  for (const pattern of patterns) {
     const named = fixedPart(pattern);
     // Unless `fs` is seen to read it, what a clone lacks is more likely state than something that the job must have.
     const isLeftToServer = !seen.has(pattern) && !namedFromPlace.has(named) && isAuthorsOwnData(context, named);
     if (isLeftToServer) selection.beside.set(named, rules.reasonToLeave(named) ?? 'ignored by git');
     const paths = isLeftToServer ? [named] : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
+    if (paths.length === 0 && built.includes(pattern))
+      paths.push(...addWorkingModule(context, graph, selection, pattern));
+    for (const text of paths.flatMap(namedInFile)) patterns.add(patternOf(text));
     for (const path of paths) {
       const isOnly = !selection.changesFolder && !namedFromPlace.has(path);
       selection.working.set(path, {
@@ -146,8 +169,10 @@ export function warnOfSharedNames({ project, options }: Context, selection: Sele
 
 /** The paths that a job finds only when it is started in its own folder, unless it goes there by itself. */
 export function neededInWorkingFolder({ project, options }: Context, selection: Selection): string[] {
+  const isStemOfAnother = (path: string): boolean =>
+    !existsSync(path) && [...selection.working.keys()].some((other) => other.startsWith(`${path}.`) && isScript(other));
   const needed = [...selection.working].filter(
-    ([, { isSure }]) => isSure && !options.chdir && !selection.changesFolder,
+    ([path, { isSure }]) => isSure && !isStemOfAnother(path) && !options.chdir && !selection.changesFolder,
   );
   return needed.map(([path]) => project.pathOf(path) + (isFolder(path) ? '/' : '')).sort();
 }
