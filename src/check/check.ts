@@ -2,9 +2,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Layout } from '../contract/layout.js';
+import { readTree } from '../contract/tree.js';
 import { readExecutable } from '../executable/read-executable.js';
 import { inspect } from '../inspect.js';
 import { PolyglotError } from '../options/polyglot-error.js';
@@ -40,7 +40,8 @@ async function runOnce(words: string[], cwd: string, env: NodeJS.ProcessEnv): Pr
 
 /** Runs a copy of a built file alone in a new folder, and gives what it missed that the project has. A second run is warm. */
 export async function check(file: string, args: string[], runs: 1 | 2): Promise<Check> {
-  const { manifest, format, section } = readExecutable(file);
+  const executable = readExecutable(file);
+  const { manifest, format } = executable;
   if (format < 2) throw new PolyglotError(`${file} was built by an earlier release. Build it again, then check it.`);
   const { root, start, settings } = manifest;
   const project = projectOf(file, start.entry);
@@ -70,11 +71,11 @@ export async function check(file: string, args: string[], runs: 1 | 2): Promise<
   for (let run = 0; run < runs && status === 0; run++)
     status = await runOnce([copy, ...args], startsInOwnFolder ? dirname(copy) : cwd, env);
 
-  const layout: Layout | undefined = manifest.sections.includes('layout')
-    ? JSON.parse(`${section('layout')}`)
-    : undefined;
   const contents = await inspect(file);
-  const paths = [...Object.keys(layout?.files ?? {}), ...contents.files.map(({ path }) => path)];
+  const inTree = readTree(executable).flatMap(({ entries }) => entries);
+  // The tree has a package.json of ours where the project's is not embedded.
+  const unpacked = inTree.flatMap(([path]) => (path === 'package.json' ? [] : relative(root, path)));
+  const paths = [...unpacked, ...contents.files.map(({ path }) => path)];
   const embedded = new Set(paths.flatMap((path) => ancestors(project.fileAt(path))));
   const explainer = new MissExplainer(
     project,

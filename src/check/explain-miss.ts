@@ -87,12 +87,8 @@ export class MissExplainer {
     const left = contents.beside.find((each) => each.path === path && each.reason !== 'absent at build time');
     const outside = left?.outside ?? relative(dirname(this.roots.executable), this.roots.beside(path));
     // The author's state is meant to be absent.
-    if (
-      contents.beside.some(
-        (each) => each.reason.startsWith('ignored by git') && isWithin(project.fileAt(each.path), file),
-      )
-    )
-      return;
+    const state = contents.beside.filter(({ reason }) => /^(ignored by|not in) git, /.test(reason));
+    if (state.some((each) => isWithin(project.fileAt(each.path), file))) return;
     if (left || (hasSecretName(path) && !isSample(path)))
       return {
         name,

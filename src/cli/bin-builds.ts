@@ -7,13 +7,24 @@ import { isFile, isFolder, namesIn } from '../project/files.js';
 import { commandsOf, type PackageJson, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
 
+/** Some packages are published from `dist/`, with a copy of their package.json, and name their `bin` from there. */
+function fileOfBin(folder: string, json: PackageJson, path: string): string {
+  const { publishConfig } = json as { publishConfig?: { directory?: string } };
+  const published = join(folder, `${publishConfig?.directory ?? 'dist'}`);
+  const isPublishedFromThere = isFile(join(published, 'package.json')) && isFile(join(published, path));
+  return join(isPublishedFromThere && !isFile(join(folder, path)) ? published : folder, path);
+}
+
 /** With no entry given, each `bin` of the package is built to `dist/<command>`, or into the folder that `-o` names. */
 export function binBuilds(
   folder: string,
   json: PackageJson,
   output: string | undefined,
 ): { entry: string; output: string }[] {
-  const commands = commandsOf(json).map(([command, path]) => ({ command, entry: displayPath(join(folder, path)) }));
+  const commands = commandsOf(json).map(([command, path]) => ({
+    command,
+    entry: displayPath(fileOfBin(folder, json, path)),
+  }));
   return commands.map(({ command, entry }) => {
     const remedy = 'Name its source instead, as in `polyglot build src/cli.ts`.';
     if (!isFile(entry))

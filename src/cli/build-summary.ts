@@ -1,5 +1,6 @@
 import type { BuildResult } from '../build.js';
 import { withPosition } from '../options/polyglot-error.js';
+import type { EmbeddedPackage } from '../plan/contents.js';
 import { formatSize } from '../project/format-size.js';
 import { displayPath } from '../project/read-text.js';
 import { describeFolderNeed, fileRows, labelOf, OUTSIDE_TITLE, outsideRows } from './contents-lists.js';
@@ -7,17 +8,25 @@ import { paint, say, table } from './terminal.js';
 
 const MOST_LINES = 15;
 
-interface List {
-  title: string;
-  rows: string[][];
-  /** The same in fewer rows, for when there is no room. */
-  merged: string[][];
+interface Row {
+  cells: string[];
+  /** The files or packages that it stands for. */
+  count: number;
 }
 
-function groupsOf<Item>(items: Item[], keyOf: (item: Item) => string): Item[][] {
+interface List {
+  title: string;
+  rows: Row[];
+  /** The same in fewer rows, for when there is no room. */
+  merged: Row[];
+}
+
+const singleRows = (rows: string[][]): Row[] => rows.map((cells) => ({ cells, count: 1 }));
+
+function groupsOf<Item>(items: Item[], keyOf: (item: Item) => string): [key: string, Item[]][] {
   const groups = new Map<string, Item[]>(items.map((item) => [keyOf(item), []]));
   for (const item of items) groups.get(keyOf(item))?.push(item);
-  return [...groups.values()];
+  return [...groups];
 }
 
 const totalOf = (items: { size: number }[]): string => formatSize(items.reduce((sum, { size }) => sum + size, 0));
@@ -27,71 +36,59 @@ const someOf = (names: string[]): string =>
 
 function outsideList(result: BuildResult): List {
   const byReason = groupsOf(result.beside, ({ reason }) => reason);
-  const merged = byReason.map((group) => [someOf(group.map(({ outside }) => outside)), `${group[0]?.reason}`]);
   // What the operator must supply comes before what the program makes for itself.
-  merged.sort((a, b) => Number(`${b[1]}`.includes('secret')) - Number(`${a[1]}`.includes('secret')));
-  return { title: OUTSIDE_TITLE, rows: outsideRows(result), merged };
+  byReason.sort(([a], [b]) => Number(b.includes('secret')) - Number(a.includes('secret')));
+  const merged = byReason.map(([reason, group]) => ({
+    cells: [someOf(group.map(({ outside }) => outside)), reason],
+    count: group.length,
+  }));
+  return { title: OUTSIDE_TITLE, rows: singleRows(outsideRows(result)), merged };
 }
 
+/** `views/mail` for `views/mail/parts/row.html`. A file at the top stands alone. */
+const upperFolderOf = (path: string): string =>
+  path
+    .replace(/\/[^/]*$/, '')
+    .split('/', 2)
+    .join('/');
+
 function fileList(result: BuildResult): List {
-  const byFolder = groupsOf(result.files, ({ path }) =>
-    path
-      .replace(/\/[^/]*$/, '')
-      .split('/', 2)
-      .join('/'),
-  );
-  const merged = byFolder.flatMap((files) =>
+  const merged = groupsOf(result.files, ({ path }) => upperFolderOf(path)).flatMap(([folder, files]) =>
     files.length > 1
-      ? [
-          [
-            `${files[0]?.path
-              .replace(/\/[^/]*$/, '')
-              .split('/', 2)
-              .join('/')}/`,
-            totalOf(files),
-            `${files.length} files`,
-          ],
-        ]
-      : fileRows({ ...result, files }),
+      ? { cells: [`${folder}/`, totalOf(files), `${files.length} files`], count: files.length }
+      : singleRows(fileRows({ ...result, files })),
   );
-  return { title: 'Embedded files', rows: fileRows(result), merged };
+  return { title: 'Embedded files', rows: singleRows(fileRows(result)), merged };
 }
 
 function packageList(result: BuildResult, isVerbose: boolean): List {
   const kept = result.packages.filter(({ reason }) => reason).sort((a, b) => b.size - a.size);
   const folded = isVerbose ? [] : kept.filter(({ reason }) => reason?.startsWith('needed by'));
-  const copies = groupsOf(
-    kept.filter((each) => !folded.includes(each)),
-    ({ name, version, reason }) => `${name} ${version} ${reason}`,
-  );
-  const rows = copies.flatMap(([first, ...others]) =>
-    first
-      ? [
-          [
-            labelOf(first, result) + (others.length > 0 ? ` (${others.length + 1} copies)` : ''),
-            totalOf([first, ...others]),
-            `${first.reason}`,
-          ],
-        ]
-      : [],
-  );
-  if (folded.length > 0)
-    rows.push([
-      rows.length > 0 ? `and ${folded.length} more` : `${folded.length} packages`,
-      totalOf(folded),
-      'needed by other code; --verbose lists them',
-    ]);
+  const named = kept.filter((each) => !folded.includes(each));
+  const rows = groupsOf(named, ({ name, version, reason }) => `${name} ${version} ${reason}`).map(([, copies]) => {
+    const [first] = copies as [EmbeddedPackage];
+    const label = labelOf(first, result) + (copies.length > 1 ? ` (${copies.length} copies)` : '');
+    return { cells: [label, totalOf(copies), `${first.reason}`], count: copies.length };
+  });
+  if (folded.length > 0) {
+    const label = rows.length > 0 ? `and ${folded.length} more` : `${folded.length} packages`;
+    rows.push({ cells: [label, totalOf(folded), 'needed by other code; --verbose lists them'], count: folded.length });
+  }
   return { title: 'Embedded packages', rows, merged: rows };
 }
+
+const countOf = (rows: Row[]): number => rows.reduce((sum, { count }) => sum + count, 0);
 
 /** `room` is the most lines that it may take, its title among them. */
 function linesOf({ title, rows, merged }: List, room: number): string[] {
   if (rows.length === 0) return [];
   const chosen = rows.length < room ? rows : merged;
   const shown = chosen.length < room ? chosen : chosen.slice(0, Math.max(room - 2, 0));
-  if (shown.length === 0) return [`${title}: ${rows.length}; --verbose lists them.`];
-  const more = shown.length < chosen.length ? [`  and ${chosen.length - shown.length} more; --verbose lists them`] : [];
-  return [`${title}:`, ...table(shown, title === OUTSIDE_TITLE ? [] : [1]), ...more];
+  if (shown.length === 0) return [`${title}: ${countOf(rows)}; --verbose lists them.`];
+  const hidden = countOf(chosen.slice(shown.length));
+  const more = hidden > 0 ? [`  and ${hidden} more; --verbose lists them`] : [];
+  const cells = shown.map((row) => row.cells);
+  return [`${title}:`, ...table(cells, title === OUTSIDE_TITLE ? [] : [1]), ...more];
 }
 
 const warningLines = ({ warnings }: BuildResult): string[] => [

@@ -35,14 +35,14 @@ function ownScripts({ project, rules }: Context, graph: ModuleGraph, { selection
   const canRun = canRunScripts(graph);
   const mayBeRun = (file: string): boolean => canRun && (runsOnNode(file) || file.endsWith('.node'));
   return [...selection.files]
-    .filter(([file]) => file !== project.entry && (mayBeRun(file) || rules.isSettingsScript(file)))
+    .filter(([file]) => file !== project.entry && (mayBeRun(file) || rules.checkout.isSettingsScript(file)))
     .map(([file, naming]) => {
       const isInOtherProject = ![undefined, project.folder].includes(
         project.nearestManifest(file, (json) => json.name),
       );
       const isApart = isInOtherProject || (runsAsPublished && !git.isPublished(file));
       const isDoubtful = naming === 'as text' || (naming !== 'alone' && isApart) || isStray(project.pathOf(file));
-      return [file, isDoubtful && !rules.isSettingsScript(file) ? 'stray' : 'possible'];
+      return [file, isDoubtful && !rules.checkout.isSettingsScript(file) ? 'stray' : 'possible'];
     });
 }
 

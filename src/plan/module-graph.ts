@@ -123,7 +123,7 @@ export class ModuleGraph {
     if (
       !ownerOf(project, file) &&
       file !== project.entry &&
-      (rules.reasonToLeave(file) || rules.isSettingsScript(file))
+      (rules.reasonToLeave(file) || rules.checkout.isSettingsScript(file))
     )
       return { is: 'beside', file };
     if (reach === 'stray' && found && !this.packages.has(found.package)) {

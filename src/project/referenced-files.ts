@@ -1,17 +1,33 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
-import { isFile, isFolder, listFiles, readStart } from './files.js';
+import { isFile, isFolder, isInstalled, isWithin, listFiles, readStart } from './files.js';
+import { ancestors } from './package-json.js';
 
 const LARGEST_BYTES = 200_000;
+
+function searchableText(file: string): string {
+  const { size } = statSync(file);
+  const text = size > LARGEST_BYTES ? '' : readStart(file, size).toString();
+  return text.includes('\0') ? '' : text;
+}
+
+/** root="$(dirname "$0")/.."; . "$root/lib/log.sh". A variable may hold any folder above the script, up to `top`. */
+export function filesAboveScript(file: string, top: string): string[] {
+  const code = searchableText(file).replace(/(^|\s)#.*/g, ' ');
+  const names = [...code.matchAll(/(?:\$\w+|\})"?\/(\w[\p{L}\d_./-]*)/gu)].map(([, name]) => `${name}`);
+  const folders = ancestors(dirname(dirname(file))).filter((folder) => isWithin(folder, top));
+  const paths = folders.flatMap((folder) => names.map((name) => join(folder, name)));
+  // "$root"/plugins/*
+  const filesAt = (path: string): string[] => (path.endsWith('/') ? listFiles(path) : [path].filter(isFile));
+  return paths.filter((path) => !isInstalled(`${path}/`)).flatMap(filesAt);
+}
 
 /**
  * The files that a template, schema or shell script names, from its own folder: its includes and imports. Every
  * language spells those differently, so each word is tried, with and without the file's own extension.
  */
 export function filesReferencedBy(file: string, isProgram = false): string[] {
-  const { size } = statSync(file);
-  const text = size > LARGEST_BYTES ? '\0' : readStart(file, size).toString();
-  if (text.includes('\0') || basename(file) === 'package.json') return [];
+  const text = basename(file) === 'package.json' ? '' : searchableText(file);
   // Neither a comment nor `$here` in "$here/query.sql" is part of a name.
   const code = isProgram ? text.replace(/(^|\s)#.*|\$\w+/g, ' ') : text;
   return [...new Set(code.match(/[\p{L}\d_./-]+/gu))].flatMap((word) => {

@@ -31,6 +31,8 @@ const NAMED_AS_CREDENTIAL = new RegExp(`(^|[._-])${CREDENTIAL_NAME.source}(\\.\\
 const KEY_CONSTANT = new RegExp(`(?<![A-Za-z])KEY${QUOTED_VALUE.source}`);
 /** Twenty or more letters and digits in a row, mixed. */
 const OPAQUE_VALUE = /(?<![a-z\d])(?=[a-z]*\d[a-z]*\d)(?=\d*[a-z])[a-z\d]{20}/i;
+/** What a build step writes into an ignored `version.js`. */
+const COMMIT_HASH = /(commit|sha|revision)\w*\W+[\da-f]{40}\b/gi;
 const URL_WITH_LOGIN = /:\/\/[^\s/:@"']*:[^\s/@"'$]+@/;
 const WELL_KNOWN_TOKEN =
   /\b(gh[pousr]_|github_pat_|glpat-|xox[abpr]-|sk[_-](live|proj|ant)[_-]|AKIA|AIza|eyJ[\w-]+\.)[\w.-]{12}/;
@@ -77,6 +79,6 @@ export class Excerpt {
 
   /** In settings, such a value is a key whatever its name: `pastebin: '3f9c…'`. In other data it may be a hash. */
   holdsOpaqueValue(): boolean {
-    return OPAQUE_VALUE.test(this.text);
+    return OPAQUE_VALUE.test(this.text.replace(COMMIT_HASH, ''));
   }
 }

@@ -1,6 +1,6 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { fails, folder, polyglot, succeeds } from '../support/project.js';
+import { fails, folder, polyglot, run, succeeds } from '../support/project.js';
 
 const PACKAGES = {
   'packages/cli/package.json': { name: '@shop/cli', bin: 'main.js' },
@@ -34,6 +34,13 @@ test('in a workspace’s root, build names the packages that have a bin', () => 
 
 test('with none, it asks for an entry', () => {
   fails(polyglot(['build'], { cwd: folder({ 'package.json': { workspaces: ['*'] } }) }), 2, 'Name an entry');
+});
+
+test('a bin that is named from the folder that gets published is built from there', () => {
+  const json = { name: 'tool', bin: 'cli.js' };
+  const cwd = folder({ 'package.json': json, 'dist/package.json': json, 'dist/cli.js': `console.log('ran')` });
+  succeeds(polyglot(['build'], { cwd }));
+  succeeds(run(['dist/tool'], { cwd }), 'ran\n');
 });
 
 test.run();

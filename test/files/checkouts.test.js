@@ -157,4 +157,27 @@ test('what a command’s author has made with it is neither embedded nor asked f
   assert.equal([tool.outside, tool.warnings, tool.holds('AUTHOR')], [[], [], false]);
 });
 
+test('a committed template keeps its .env and .npmrc, unless they hold a password', () => {
+  const cli = `const fs = require('fs'); console.log(fs.readdirSync(__dirname + '/template').join())`;
+  const template = {
+    'template/.env': 'PORT=3000',
+    'template/.npmrc': 'save-exact=true',
+    'template/.env.ci': 'PASSWORD=AUTHOR',
+  };
+  const files = { 'cli.js': cli, 'package.json': { name: 'tool', bin: 'cli.js' }, ...template };
+  const tool = buildCheckout('cli.js', files, { 'template/.env.local': 'WHO=AUTHOR' });
+  assert.not.ok(tool.holds('AUTHOR'));
+  succeeds(tool.run(), '.env,.npmrc\n');
+});
+
+test('what a build step writes into an ignored script is no secret', () => {
+  const compiled = `Object.defineProperty(exports, '__esModule', { value: true }); exports.token = 'name'`;
+  const files = {
+    'job.js': `console.log(require('./version').commit.length, require('./es5/kinds').token)`,
+    '.gitignore': 'version.js\nes5',
+  };
+  const later = { 'version.js': `exports.commit = '${'a1'.repeat(20)}'`, 'es5/kinds.js': compiled };
+  succeeds(buildCheckout('job.js', files, later).run(), '40 name\n');
+});
+
 test.run();

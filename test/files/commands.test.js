@@ -6,8 +6,19 @@ import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { cacheCommand } from '../support/cache-command.js';
+import { CJS } from '../support/cases.js';
 import { nodeOf, testIf } from '../support/machine.js';
-import { buildTool, installed, PATH, polyglot, read, run, succeeds, write } from '../support/project.js';
+import {
+  buildTool,
+  installed,
+  PATH,
+  polyglot,
+  read,
+  run,
+  sameAsUnbundled,
+  succeeds,
+  write,
+} from '../support/project.js';
 import { NODE_SCRIPT, sameInTheWorld } from '../support/world.js';
 
 const command = (entry, code, files) => ({
@@ -229,5 +240,45 @@ test('a path that climbs above the executable gets a warning that names --data-d
   assert.match(succeeds(polyglot(['inspect', tool.file])), /Kind +command/);
   assert.equal(fs.readdirSync(tool.folder), ['tool']);
 });
+
+const DEPENDENCYS_COMMANDS = {
+  ...installed('dep', { 'cli.js': `#!/usr/bin/env node\nconsole.log('dep')` }),
+  ...installed('linter', { 'cli.js': '#!/usr/bin/env node\n' }),
+  'node_modules/.bin/dep': { link: '../dep/cli.js' },
+  'node_modules/.bin/linter': { link: '../linter/cli.js' },
+};
+const WAYS_TO_OWN_FILES = {
+  'folders with a common start': [
+    "console.log(fs.readdirSync(path.resolve(__filename, '../..', `template-${process.argv[2] ?? 'vue'}`), { recursive: true }).sort())",
+    { 'template-vue/tests/a.spec.js': '', 'template-vue/.vscode/settings.json': {} },
+  ],
+  'the resolved path of its package.json': [
+    `console.log(fs.readFileSync(path.join(path.dirname(require.resolve('../package.json')), 'docs', 'help.txt'), 'utf8'))`,
+    { 'docs/help.txt': 'help' },
+  ],
+  'node_modules/.bin on PATH': [
+    "cp.execSync('dep --all', { stdio: 'inherit', env: { PATH: `${path.join(__dirname, '../node_modules/.bin')}:${process.env.PATH}` } })",
+    DEPENDENCYS_COMMANDS,
+  ],
+  'a shell script that climbs from its own folder': [
+    `cp.execFileSync('sh', [path.join(__dirname, '../scripts/main.sh')], { stdio: 'inherit' })`,
+    {
+      'scripts/main.sh':
+        'root="$(dirname "$0")/.."; . "$root/lib/log.sh"; cat "$root"/plugins/*; node ${root}/lib/more.js',
+      'lib/log.sh': 'echo log',
+      'lib/more.js': `console.log('more')`,
+      'plugins/a': 'a',
+    },
+  ],
+};
+for (const [way, [code, files]] of Object.entries(WAYS_TO_OWN_FILES)) {
+  test(`it finds its files through ${way}`, () => {
+    const tool = sameAsUnbundled({
+      ...command('bin/cli.js', '', files),
+      'bin/cli.js': `${CJS}const cp = require('child_process'); ${code}`,
+    });
+    assert.not.ok(tool.carried.includes('linter'));
+  });
+}
 
 test.run();

@@ -344,4 +344,25 @@ test('the summary fits in 15 lines, with the operator’s part first', () => {
   );
 });
 
+test('a summary that is cut counts the packages that it leaves out', () => {
+  const names = Array.from({ length: 20 }, (_, at) => `p${at}`);
+  const packages = names.flatMap((name) => [
+    installed(name, { 'index.js': `__dirname, require('${name}-part')` }),
+    installed(`${name}-part`, { 'index.js': '' }),
+  ]);
+  const cwd = folder({ 'job.js': names.map((name) => `require('${name}')`).join(), ...Object.assign(...packages) });
+  const { stderr } = polyglot(['build', 'job.js'], { cwd });
+  assert.is(stderr.match(/^ {2}p\d/gm).length + Number(/and (\d+) more/.exec(stderr)[1]), 40, stderr);
+});
+
+test('check does not ask for a package’s file that is embedded', () => {
+  const job = `require('dep'); console.log(require('fs').readFileSync(['node_modules', 'dep', 'index.js'].join('/'), 'utf8'))`;
+  const cwd = folder({
+    'job.js': `process.chdir(__dirname); ${job}`,
+    ...installed('dep', { 'index.js': '__dirname' }),
+  });
+  succeeds(polyglot(['build', 'job.js', '-o', 'job'], { cwd }));
+  assert.not.match(polyglot(['check', 'job'], { cwd }).stderr, '--include');
+});
+
 test.run();

@@ -1,6 +1,6 @@
 // Which of the user's files are embedded. A wrong guess here costs bytes: the guard decides the rest at run time.
 
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { positionOf } from '../../analysis/source-module.js';
 import type { Trait } from '../../analysis/traits.js';
 import type { Warning } from '../../options/polyglot-error.js';
@@ -8,7 +8,7 @@ import { filesIn, isFile, isInstalled, listFiles } from '../../project/files.js'
 import { linkedLibraries, platformsOf } from '../../project/native/binaries.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { Context } from '../context.js';
-import type { GraphNode, ModuleGraph } from '../module-graph.js';
+import { type GraphNode, isLoad, type ModuleGraph } from '../module-graph.js';
 import { addFilesNamedBy, addPublishedFiles, addSubcommands, stringsInSettings } from './escaped-place.js';
 import { aliasOf, fileOfImport } from './imported-files.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
@@ -31,6 +31,12 @@ export interface Choice {
 
 const knowsPlace = ({ module }: GraphNode): boolean =>
   (['place', 'main', 'argv'] as const).some((trait) => module.traits.has(trait));
+
+/** dirname(require.resolve('../package.json')) */
+function findsOwnFolderByName(graph: ModuleGraph, node: GraphNode): boolean {
+  const resolved = graph.targetsOf(node, (edge) => !isLoad(edge));
+  return resolved.some(({ module }) => !module.owner && basename(module.file) === 'package.json');
+}
 
 /** Warns only of a load that is the author's to supply, and that nothing here could match. */
 function addComputedLoads(context: Context, selection: Selection, { module, reach }: GraphNode): Warning[] {
@@ -113,6 +119,7 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   );
   const escapes =
     escaping.length > 0 ||
+    running.some((node) => findsOwnFolderByName(graph, node)) ||
     inOwnCode('main', 'argv', 'caller') ||
     inPackages('caller', 'main', 'redirects') ||
     handsLoaderOn;
@@ -136,7 +143,7 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
     selection.addFiles(running.map(({ module }) => `${module.file}.map`).filter(isFile));
   }
   if (!project.isCommand && running.length > 0) addWorkingPaths(context, graph, selection, usedPaths, settings);
-  addReferencedFiles(selection);
+  addReferencedFiles(context, selection);
   addOwnNativeCode(context, graph, selection);
 
   const hasFiles = selection.files.size + selection.working.size > 0;

@@ -50,7 +50,7 @@ export function stringsInSettings(context: Context, graph: ModuleGraph, selectio
 }
 
 const isAuthorsData = ({ rules }: Context, path: string): boolean =>
-  !isScript(path) && (rules.isAuthorsOwn(path) || (isFile(path) && rules.isSecret(path)));
+  !isScript(path) && (rules.checkout.isAuthorsOwn(path) || (isFile(path) && rules.isSecret(path)));
 
 /** global.root + '/data/motd.txt', or commandDir('cmds'). Each string is tried from `folder` and those above it. */
 export function addFilesNamedBy(

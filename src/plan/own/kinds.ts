@@ -35,13 +35,13 @@ export function kindOf(
   isWritten: boolean,
 ): Kind {
   const node = graph.get(file);
-  if (rules.isSettingsScript(file)) return 'default';
+  if (rules.checkout.isSettingsScript(file)) return 'default';
   const isImportedCode = node?.reach === 'certain' && node.module.format !== 'json' && node.module.format !== 'data';
   // From the working folder, a package.json may be that of whichever project the job works on.
   const isManifest = basename(file) === 'package.json' && !selection.working.has(file);
   if (isImportedCode || isManifest || platformsOf(file)) return 'sealed';
   // What git ignores is the program's to rewrite, even `public/data.js`.
-  if (rules.git.isIgnored(file) && !rules.isBuildOutput(file)) return 'default';
+  if (rules.git.isIgnored(file) && !rules.checkout.isBuildOutput(file)) return 'default';
   if (isScript(file) || node?.module.format === 'commonjs') return 'sealed';
   if (isForInterpreter(file)) return 'script';
   return !project.isCommand || isWritten || isDatabase(file) ? 'default' : 'own';
@@ -49,7 +49,7 @@ export function kindOf(
 
 /** `inbox/` with the developer's samples. Once the server has such a folder, the embedded one is out of sight. */
 export const isHiddenByCounterpart = ({ rules }: Context, folder: string): boolean =>
-  rules.git.isIgnored(folder) && !rules.isBuildOutput(folder);
+  rules.git.isIgnored(folder) && !rules.checkout.isBuildOutput(folder);
 
 /** Where a path of the project lies at run time, from the executable's folder or from `~`. */
 export function outsidePathOf({ project, options, rules }: Context, path: string, selection?: Selection): string {
@@ -69,7 +69,7 @@ const MOST_WARNINGS_FOR_FOLDER = 3;
 export function warnOfIgnoredData({ rules, project }: Context, files: string[]): Warning[] {
   const { git } = rules;
   const isUnasked = (file: string): boolean =>
-    !rules.includedFiles.has(file) && !git.isPublished(file) && !rules.isBuildOutput(file);
+    !rules.includedFiles.has(file) && !git.isPublished(file) && !rules.checkout.isBuildOutput(file);
   const tops = files
     .filter((file) => git.isIgnored(file) && isUnasked(file))
     .map((file) => {

@@ -4,9 +4,9 @@ import { basename, dirname, extname, join } from 'node:path';
 import type { ComputedLoad } from '../../analysis/own/own-loads.js';
 import type { SourceModule } from '../../analysis/source-module.js';
 import { loaderFor } from '../../contract/linker.js';
-import { filesIn, isFile, isFolder, isScript, isWithin, listFiles } from '../../project/files.js';
+import { filesIn, isFile, isFolder, isScript, isWithin, listFiles, namesIn } from '../../project/files.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
-import { filesReferencedBy } from '../../project/referenced-files.js';
+import { filesAboveScript, filesReferencedBy } from '../../project/referenced-files.js';
 import type { Context } from '../context.js';
 import { isBuiltFile } from './file-rules.js';
 import { isForInterpreter } from './kinds.js';
@@ -48,6 +48,11 @@ export function addPattern(context: Context, selection: Selection, pattern: stri
   }
   selection.addFolder(folder);
   if (pattern === `${folder}/${HOLE}` && !selection.isTooWide(folder)) return selection.addPath(folder);
+  // join(root, `template-${name}`) means whole folders, even in the project's own.
+  const [, prefix] = /^\/(\w[^/\0]*)\0$/.exec(pattern.slice(folder.length)) ?? [];
+  const prefixed = prefix ? namesIn(folder).filter((name) => name.startsWith(prefix)) : [];
+  for (const path of prefixed.map((name) => join(folder, name)))
+    if (isFolder(path) && !selection.isTooWide(path)) selection.addPath(path);
   // In the project's own folder, only as deep as the pattern says.
   const depth = selection.isTooWide(folder) ? pattern.split('/').length : Infinity;
   const matches = filesMatching(pattern, depth > folder.split('/').length + 1);
@@ -67,12 +72,20 @@ function addDataAround({ project }: Context, selection: Selection, folder: strin
     );
 }
 
+/** `node_modules/.bin` also holds the development tools, so only the commands that the code mentions go in. */
+function addCommandsIn(selection: Selection, folder: string, { strings }: SourceModule): void {
+  const words = new Set(strings.map((text) => text.split(' ')[0]));
+  selection.addFiles(filesIn(folder).filter((file) => words.has(basename(file))));
+}
+
 /** Embeds what one module names. Gives true if its place also goes where it cannot be followed. */
 export function addNamedPaths(context: Context, selection: Selection, module: SourceModule): boolean {
   let escapes = !module.uses || module.uses.passesMeta;
   for (const { text } of module.uses?.paths ?? []) {
-    const pattern = asPattern(text);
-    if (pattern === module.file) {
+    // `${__dirname}/bin:${process.env.PATH}`
+    const pattern = asPattern(text.replace(/:\0.*/s, ''));
+    if (pattern.endsWith('/node_modules/.bin')) addCommandsIn(selection, pattern, module);
+    else if (pattern === module.file) {
       // new Worker(__filename). For the entry, that is the executable.
       if (pattern !== context.project.entry) selection.addFile(pattern, 'alone');
       escapes = true;
@@ -123,7 +136,7 @@ export function addStartedScripts(
 }
 
 /** A template says `include parts/row`, and a shell script `. ./lib.sh`. Those go in too. */
-export function addReferencedFiles(selection: Selection): void {
+export function addReferencedFiles({ project }: Context, selection: Selection): void {
   const queue = new Set([...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : [])));
   for (const file of queue) {
     if (isScript(file) || !isFile(file)) continue;
@@ -133,9 +146,11 @@ export function addReferencedFiles(selection: Selection): void {
     const isPart = (named: string): boolean =>
       loadsFiles || extname(named) === extname(file) || !selection.isTooWide(dirname(named));
     const isLoadedAsItIs = (named: string): boolean => !isScript(named) || isProgram || /\.html?$/.test(file);
-    for (const part of filesReferencedBy(file, isProgram).filter(
-      (named) => isPart(named) && isLoadedAsItIs(named) && !isBuiltFile(named),
-    )) {
+    const referenced = [
+      ...filesReferencedBy(file, isProgram),
+      ...(isProgram ? filesAboveScript(file, project.folder) : []),
+    ];
+    for (const part of referenced.filter((named) => isPart(named) && isLoadedAsItIs(named) && !isBuiltFile(named))) {
       selection.addFile(part, 'among others');
       if (selection.files.has(part)) queue.add(part);
     }

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { isFile, isScript } from '../../project/files.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
+import type { StateRules } from './file-rules.js';
 import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
 
 const PLACEHOLDERS = ['.gitkeep', '.keep'];
@@ -21,15 +22,6 @@ const isInFolderToFill = (file: string): boolean =>
 /** Matches the files that the patterns name, but not what lies in such a folder. */
 const wholeMatcherOf = (patterns: string[]): RegExp =>
   new RegExp(`^(${patterns.map(sourceOfPattern).join('|')})$`, 's');
-
-export interface StateRules {
-  /** The reason to leave out a file that git ignores, if there is one. `path` starts from the project's folder. */
-  reasonIfIgnored(file: string, path: string): string | undefined;
-  /** The code writes this very file, and not just its folder or some file of the same name. */
-  isWrittenByName(file: string): boolean;
-  /** The code writes it, by a name that may be computed, and does not demand that it exists. */
-  isMadeByProgram(file: string): boolean;
-}
 
 export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand: boolean): StateRules {
   const matcherFor = (wanted: UsedPath['use']) => matcherOf(paths.filter(({ use }) => use === wanted));

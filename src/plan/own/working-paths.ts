@@ -40,7 +40,7 @@ const isAuthorsOwnData = ({ rules }: Context, path: string): boolean =>
   existsSync(path) &&
   !isInstalled(`${path}/`) &&
   !isScript(path) &&
-  rules.isAuthorsOwn(path) &&
+  rules.checkout.isAuthorsOwn(path) &&
   !isBuiltFile(path) &&
   !rules.includedFiles.has(path);
 

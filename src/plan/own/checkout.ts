@@ -1,0 +1,68 @@
+// What the files that git ignores are: the work of a build step, settings, or otherwise the author's own.
+
+import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { attempt } from '../../contract/attempt.js';
+import { isFile, isModuleFile, isWithin, readStart } from '../../project/files.js';
+import type { GitRules } from '../../project/git-rules.js';
+import type { Project } from '../../project/project.js';
+
+const LARGEST_SETTINGS_BYTES = 20_000;
+export const NAMED_AS_SETTINGS =
+  /(conf(ig)?|settings?|secrets?|credentials?|keys|env|local)\.([cm]?[jt]s|json|ya?ml|toml|ini)$/i;
+
+export const isShort = (file: string): boolean =>
+  (attempt(() => statSync(file).size) ?? Infinity) <= LARGEST_SETTINGS_BYTES;
+
+export class Checkout {
+  constructor(
+    private readonly project: Project,
+    private readonly git: GitRules,
+  ) {}
+
+  /** `dist/` when git ignores it, and it holds the entry or is published. */
+  isBuildOutput(path: string): boolean {
+    const { git, project } = this;
+    if (!git.isIgnored(path)) return false;
+    let top = path;
+    while (git.isCovered(dirname(top))) top = dirname(top);
+    const isInIgnoredFolder = top !== path || !isFile(path);
+    return isInIgnoredFolder && (isWithin(project.entry, top) || git.isPublished(path));
+  }
+
+  private isInGeneratedFolder(file: string): boolean {
+    const folder = dirname(file);
+    return this.git.isIgnored(folder) && /gen(erated)?|build|dist|out|lib/.test(this.project.pathOf(folder));
+  }
+
+  /** `src/config.ts` for `dist/config.js`, and `src/config.json` for its copy there. */
+  sourceOfBuilt(file: string): string | undefined {
+    if (!this.isBuildOutput(file) && !this.isInGeneratedFolder(file)) return;
+    const path = this.project.pathOf(file).replace(/^[^/]*\//, '');
+    const names = [path.replace(/\.([cm]?)js$/, '.$1ts'), path];
+    const sources = ['src/', ''].flatMap((folder) => names.map((name) => this.project.fileAt(folder + name)));
+    return sources.find((each) => !this.git.isIgnored(dirname(each)) && isFile(each));
+  }
+
+  /** `config.js` that git ignores. Each machine has its own, so the server's copy is read if there is one. */
+  isSettingsScript(file: string): boolean {
+    const { git, project } = this;
+    if (file === project.entry || !git.isIgnored(file) || !isModuleFile(file)) return false;
+    const source = this.sourceOfBuilt(file);
+    if (source) return this.isSettingsScript(source);
+    const isCompiled = file.endsWith('js') && [`${file}.map`, file.replace(/js$/, 'ts')].some(isFile);
+    if (!this.isAuthorsOwn(file) || this.isCompiledInPlace() || this.isInGeneratedFolder(file) || isCompiled)
+      return false;
+    return isShort(file) && !/generated|do not edit|__esModule/i.test(`${readStart(file, 300)}`);
+  }
+
+  /** `*.js` in .gitignore, where an ignored script is no sign of settings. */
+  isCompiledInPlace(): boolean {
+    return this.git.isIgnored(this.project.entry) && !this.isBuildOutput(this.project.entry);
+  }
+
+  /** Whether a clone lacks it, even after the project's build step. */
+  isAuthorsOwn(path: string): boolean {
+    return this.git.isIgnored(path) && !this.isBuildOutput(path) && !this.git.isPublished(path);
+  }
+}
