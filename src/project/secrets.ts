@@ -19,7 +19,7 @@ const PRIVATE_KEY = /-----BEGIN [A-Z ]*PRIVATE KEY[A-Z ]*-----(\\[rn]|\s)+[\w+/:
 const PUBLIC_PEM = /-----BEGIN (CERTIFICATE|[A-Z ]*PUBLIC KEY)-----/;
 
 const CREDENTIAL_WORD =
-  /pass(word|wd|phrase)?|pwd|secret|token|credentials?|auth(orization)?|cookie|webhook|dsn|(api|access|private|secret|auth|app|license|signing|encryption)[ _-]?key/;
+  /pass(word|wd|phrase)?|pwd|(?<![a-z])pw|secret|token|credentials?|auth(orization)?|cookie|webhook|dsn|(api|access|private|secret|auth|app|license|signing|encryption)[ _-]?key/;
 /** The word ends the name, as in `dbPassword`, or nearly, as in `webhook_url`. `tokenizer` is not one. */
 const CREDENTIAL_NAME = new RegExp(`(${CREDENTIAL_WORD.source})(s|[_-]?(url|key|id|hash|value))?`, 'i');
 const QUOTED_VALUE = /["'`]?\s*[:=]\s*\[?\s*["'`][^"'`\s$]/;

@@ -92,6 +92,22 @@ const READER = installed('reader', {
   'index.js': `exports.show = (file) => console.log(require('fs').readFileSync(file, 'utf8'))`,
 });
 
+for (const name of ['run.log', 'jobs.sqlite']) {
+  test(`${name} stays out though git does not ignore it`, () => {
+    const job = `require('keeper')({ at: { name: __dirname + '/${name}' } })`;
+    startsAfresh(buildCheckout('job.js', { 'job.js': job }, { ...KEEPER, [name]: 'AUTHOR' }));
+  });
+}
+
+test('the author’s own settings stay out of a folder that a package reads', () => {
+  const lister = `console.log(require('fs').readdirSync(require('path').join(process.cwd(), 'config')).join())`;
+  const files = { 'job.js': `require('lister')`, 'config/default.json': {}, '.gitignore': 'local.json' };
+  const later = { ...installed('lister', { 'index.js': lister }), 'config/local.json': { to: 'AUTHOR' } };
+  const tool = buildCheckout('job.js', files, later);
+  assert.equal([tool.outside, tool.holds('AUTHOR')], [['config/local.json'], false]);
+  succeeds(tool.run(), 'default.json\n');
+});
+
 test('an ignored file that a package only reads goes in, with a warning', () => {
   const files = { 'job.js': `require('reader').show(__dirname + '/font')`, '.gitignore': 'font\nnode_modules' };
   const tool = buildCheckout('job.js', files, { ...READER, font: 'fetched' });
@@ -109,7 +125,15 @@ test('paths are followed through what tsc makes of an import', () => {
   startsAfresh(buildCheckout('job.js', files, { 'var/seen.txt': 'AUTHOR' }));
 });
 
+const STATE_HELPERS = {
+  'config.json': { stateFile: 'seen.txt' },
+  'place.js': `module.exports = __dirname + '/seen.txt'`,
+  'bump.js': `module.exports = (name) => { ${counter('name')} }`,
+};
 const STATE_IDIOMS = {
+  'a module that is the path': `const place = require('./place'); ${counter('place')}`,
+  'a module that is the writer': `require('./bump')(__dirname + '/seen.txt')`,
+  'a loop': `for (const each of [__dirname + '/seen.txt']) { ${counter('each')} }`,
   'a key of its settings': counter(`path.join(__dirname, require('./config.json').stateFile)`),
   'a function that adds its folder': `const at = (...names) => path.join(__dirname, ...names); ${counter(`at('seen.txt')`)}`,
   'a promisified function': `${CJS}const { promisify } = require('util'), get = promisify(fs.readFile), put = promisify(fs.writeFile);
@@ -117,7 +141,7 @@ const STATE_IDIOMS = {
 };
 for (const [idiom, job] of Object.entries(STATE_IDIOMS)) {
   test(`state is followed through ${idiom}`, () => {
-    const files = { 'job.js': job, 'config.json': { stateFile: 'seen.txt' }, '.gitignore': 'seen.txt' };
+    const files = { 'job.js': job, ...STATE_HELPERS, '.gitignore': 'seen.txt' };
     startsAfresh(buildCheckout('job.js', files, { 'seen.txt': 'AUTHOR' }));
   });
 }
@@ -146,7 +170,7 @@ test('the address of a chat’s hook is a secret, whatever its key', () => {
 });
 
 test('what a command’s author has made with it is neither embedded nor asked for', () => {
-  const cli = `global.top = __dirname; let folder = ''; console.log(['.env', '.history', 'site'].length);
+  const cli = `global.top = __dirname; let folder = ''; console.log(['.history', 'site', require('path').join(process.argv[1], '.env')]);
     if (process.argv[2]) require('fs').writeFileSync(folder + '/' + 'data', '')`;
   const files = { 'bin/cli.js': cli, 'package.json': { name: 'tool', bin: 'bin/cli.js' }, '.gitignore': '.*\nsite' };
   const tool = buildCheckout('bin/cli.js', files, {
@@ -155,6 +179,12 @@ test('what a command’s author has made with it is neither embedded nor asked f
     'site/a.html': 'AUTHOR',
   });
   assert.equal([tool.outside, tool.warnings, tool.holds('AUTHOR')], [[], [], false]);
+});
+
+test('but a secret that it names from its own place is asked for', () => {
+  const cli = `global.top = require('path').dirname(__dirname); console.log(top + '/.env')`;
+  const files = { 'bin/cli.js': cli, 'package.json': { name: 'tool', bin: 'bin/cli.js' }, '.gitignore': '.env' };
+  assert.equal(buildCheckout('bin/cli.js', files, { '.env': 'A=AUTHOR' }).outside, ['../.env']);
 });
 
 test('a committed template keeps its .env and .npmrc, unless they hold a password', () => {

@@ -9,7 +9,13 @@ import { linkedLibraries, platformsOf } from '../../project/native/binaries.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { Context } from '../context.js';
 import { type GraphNode, isLoad, type ModuleGraph } from '../module-graph.js';
-import { addFilesNamedBy, addPublishedFiles, addSubcommands, stringsInSettings } from './escaped-place.js';
+import {
+  addFilesNamedBy,
+  addPublishedFiles,
+  addSubcommands,
+  forgetAuthorsFiles,
+  stringsInSettings,
+} from './escaped-place.js';
 import { aliasOf, fileOfImport } from './imported-files.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
 import { findPathUses, type UsedPath } from './path-uses.js';
@@ -124,6 +130,7 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
     inPackages('caller', 'main', 'redirects') ||
     handsLoaderOn;
   const settings = running.length > 0 ? stringsInSettings(context, graph, selection) : [];
+  const leftOutByName = new Set(selection.beside.keys());
   if (escapes || loadsAnyName) {
     for (const { module } of running) {
       const strings = escapes ? module.strings : module.strings.filter((text) => text.startsWith('.'));
@@ -133,6 +140,8 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
   }
   if (escapes) addPublishedFiles(context, graph, selection, project.folder);
   const strings = running.flatMap(({ module }) => module.strings);
+  const leftOutByGuess = [...selection.beside.keys()].filter((file) => !leftOutByName.has(file));
+  if (project.isCommand) forgetAuthorsFiles(context, selection, leftOutByGuess, usedPaths, strings);
   const hasSubcommands =
     inPackages('argv') && graph.loadsBuiltin('node:child_process') && addSubcommands(context, selection, strings);
   // A walk up from the program's place must end at its own package.json.

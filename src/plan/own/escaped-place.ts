@@ -19,6 +19,7 @@ import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
 import { addPattern } from './named-paths.js';
+import type { UsedPath } from './path-uses.js';
 import { isClutter, type Selection } from './selection.js';
 
 /** The keys of package.json that are npm's, and so no package's settings. */
@@ -96,6 +97,26 @@ export function addFilesNamedBy(
         );
       else if (pattern !== project.entry) addPattern(context, selection, pattern);
     }
+  }
+}
+
+/**
+ * A command's join(folder, '.env') is its user's, though the string has matched the author's own. So of the files that
+ * guesses have left out, one that a clone lacks is asked for only if the code leads to it from its own place.
+ */
+export function forgetAuthorsFiles(
+  { rules }: Context,
+  selection: Selection,
+  guessed: string[],
+  used: UsedPath[],
+  strings: string[],
+): void {
+  const fromPlace = used.filter(({ from }) => from === 'place').map(({ pattern }) => pattern);
+  // global.root + '/.env'
+  const endings = strings.filter((text) => text.startsWith('/'));
+  for (const file of guessed) {
+    const isNamed = fromPlace.includes(file) || endings.some((ending) => file.endsWith(ending));
+    if (!isNamed && rules.checkout.isAuthorsOwn(file)) selection.beside.delete(file);
   }
 }
 

@@ -6,7 +6,7 @@ import { attempt } from '../../contract/attempt.js';
 import { shellQuote } from '../../contract/shell-quote.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
-import { isFile, isWithin, listFiles, readStart } from '../../project/files.js';
+import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
 import { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
@@ -27,6 +27,7 @@ export function excludeFlagFor(file: string): string {
 export interface StateRules {
   /** The reason to leave out a file that git ignores, if there is one. `path` starts from the project's folder. */
   reasonIfIgnored(file: string, path: string): string | undefined;
+  isLogOrDatabase(path: string): boolean;
   /** The code writes this very file, and not just its folder or some file of the same name. */
   isWrittenByName(file: string): boolean;
   /** The code writes it, by a name that may be computed, and does not demand that it exists. */
@@ -73,12 +74,12 @@ export class FileRules {
   reasonAsState(path: string): string | undefined {
     if (!this.state || this.includedFiles.has(path)) return;
     if (this.checkout.isAuthorsOwn(path)) return this.state.reasonIfIgnored(path, this.project.pathOf(path));
-    if (!this.state.isMadeByProgram(path) || !isFile(path)) return;
+    const isMade = this.state.isMadeByProgram(path);
     // A job that runs from `dist/` keeps its state among the compiler's output.
     const isInNoClone = this.checkout.isBuildOutput(path)
-      ? !this.checkout.sourceOfBuilt(path)
-      : this.git.isUntracked(path);
-    return isInNoClone ? 'not in git, and written by the program' : undefined;
+      ? isMade && !this.checkout.sourceOfBuilt(path)
+      : (isMade || this.state.isLogOrDatabase(this.project.pathOf(path))) && this.git.isUntracked(path);
+    return isInNoClone && isFile(path) && !isScript(path) ? 'not in git, and written by the program' : undefined;
   }
 
   /** A tracked `sent.json` that the author's runs have filled goes in as a clone has it. */

@@ -1,7 +1,8 @@
 // What the program does with each path, as far as the names in its files can be followed from one to the next.
 
 import { join, resolve } from 'node:path';
-import type { Origin, PathFlows, Use } from '../../analysis/own/path-flows.js';
+import type { PathFlows, Use } from '../../analysis/own/path-flows.js';
+import type { Origin } from '../../analysis/own/path-origins.js';
 import { isCode, withOwnUses } from '../../analysis/source-module.js';
 import { isInstalled, isWithin } from '../../project/files.js';
 import { escapeRegExp, fixedPart, HOLE } from '../../project/path-patterns.js';

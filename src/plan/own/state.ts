@@ -38,10 +38,11 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   const optional = new Set(edges.map(({ target }) => `${target.file}`).filter((file) => !needed.has(file)));
   const isDemanded = (file: string): boolean => needed.has(file) || (isRead(file) && !isProbed(file));
 
+  const isLogOrDatabase = (path: string): boolean => LOG.test(path) || (writesDatabases && isDatabase(path));
+
   function reasonIfIgnored(file: string, path: string): string | undefined {
     if (isScript(file) && needed.has(file)) return;
-    if (isWritten(file) || LOG.test(path) || (writesDatabases && isDatabase(path)))
-      return 'ignored by git, and written by the program';
+    if (isWritten(file) || isLogOrDatabase(path)) return 'ignored by git, and written by the program';
     if (isProbed(file) || optional.has(file)) return 'ignored by git, and the program can do without it';
     if (isInFolderToFill(file) && !needed.has(file) && !named.test(file))
       return 'ignored by git, in a folder that a clone has empty';
@@ -50,6 +51,7 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   }
   return {
     reasonIfIgnored,
+    isLogOrDatabase,
     isWrittenByName: (file) => ownWrites.includes(file) && !isScript(file),
     isMadeByProgram: (file) => ownWrite.test(file) && !isScript(file) && !isDemanded(file),
   };

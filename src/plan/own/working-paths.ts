@@ -12,7 +12,7 @@ import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
 import { isForInterpreter } from './kinds.js';
-import type { UsedPath } from './path-uses.js';
+import { matcherOf, type UsedPath } from './path-uses.js';
 import { MARKS_A_PROJECT, readByPackages } from './read-by-packages.js';
 import { isClutter, type Selection } from './selection.js';
 
@@ -43,6 +43,16 @@ const isAuthorsOwnData = ({ rules }: Context, path: string): boolean =>
   rules.checkout.isAuthorsOwn(path) &&
   !isBuiltFile(path) &&
   !rules.includedFiles.has(path);
+
+/** Unless `fs` is seen to read it, what a clone lacks is more likely state or the author's settings than a need of the job. */
+function leaveToServer({ rules }: Context, selection: Selection, paths: string[]): string[] {
+  for (const path of paths) {
+    selection.files.delete(path);
+    selection.beside.set(path, rules.reasonToLeave(path) ?? 'ignored by git');
+    if (!rules.git.isIgnored(dirname(path))) selection.addFolder(dirname(path));
+  }
+  return paths;
+}
 
 /** Embeds what the pattern names, and gives the paths by which the job is to find it. `isSeen` says that it goes to `fs`. */
 function addWorkingPattern(
@@ -125,13 +135,23 @@ export function addWorkingPaths(
   selection.changesFolder = values.some(([name, { text }]) => name === 'chdir#0' && text.startsWith('/'));
   const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()].flatMap(ancestors));
 
+  const isSeenInside = matcherOf(relative.filter(goesToFs));
   const patterns = new Set([...seen, ...built, ...guessed]);
   for (const pattern of patterns) {
     const named = fixedPart(pattern);
-    // Unless `fs` is seen to read it, what a clone lacks is more likely state than something that the job must have.
-    const isLeftToServer = !seen.has(pattern) && !namedFromPlace.has(named) && isAuthorsOwnData(context, named);
-    if (isLeftToServer) selection.beside.set(named, rules.reasonToLeave(named) ?? 'ignored by git');
-    const paths = isLeftToServer ? [named] : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
+    const isGuess = !seen.has(pattern) && !namedFromPlace.has(named);
+    const paths =
+      isGuess && isAuthorsOwnData(context, named)
+        ? leaveToServer(context, selection, [named])
+        : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
+    if (isGuess && paths.includes(named) && isFolder(named)) {
+      const inside = [...selection.files.keys()].filter((file) => isWithin(file, named) && !isSeenInside(file));
+      leaveToServer(
+        context,
+        selection,
+        inside.filter((file) => isAuthorsOwnData(context, file)),
+      );
+    }
     if (paths.length === 0 && built.includes(pattern))
       paths.push(...addWorkingModule(context, graph, selection, pattern));
     for (const text of paths.flatMap(namedInFile)) patterns.add(patternOf(text));
