@@ -7,7 +7,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { cacheCommand } from '../support/cache-command.js';
 import { CJS } from '../support/cases.js';
-import { nodeOf, testIf } from '../support/machine.js';
+import { canMount, nodeOf, testIf } from '../support/machine.js';
 import {
   buildTool,
   installed,
@@ -239,6 +239,17 @@ test('a path that climbs above the executable gets a warning that names --data-d
   assert.match(tool.warnings[0].message, /^\.\.\/tmp lies above.*--data-dir/);
   assert.match(succeeds(polyglot(['inspect', tool.file])), /Kind +command/);
   assert.equal(fs.readdirSync(tool.folder), ['tool']);
+});
+
+testIf(canMount, 'a second run takes no open file from the first’s script, where the cache is on another disk', () => {
+  const script = `cd "$(dirname "$0")"; exec 3>>log.txt; echo before >&3; touch "$HOME/began"
+    until [ -e "$HOME/go" ]; do sleep 0.05; done; echo after >&3`;
+  const code = `action ? cp.execFileSync('sh', [path.join(__dirname, 'write.sh')]) : console.log(text(own(['log', 'txt'].join('.'))))`;
+  const tool = buildTool(command('cli.js', code, { 'write.sh': script }));
+  const runs = `mkdir ~/.cache; mount -t tmpfs -o mode=700 none ~/.cache
+    "$0" write & until [ -e ~/began ]; do sleep 0.05; done; "$0" || :; touch ~/go; wait`;
+  succeeds(run(['unshare', '-m', 'sh', '-ec', runs, tool.file], { home: tool.home }), 'before\n\n');
+  assert.is(read(tool.folder, 'log.txt'), 'before\nafter\n');
 });
 
 const DEPENDENCYS_COMMANDS = {

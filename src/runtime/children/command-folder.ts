@@ -16,6 +16,7 @@ import { basename, dirname, join, posix } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import type { Spawn } from '../boot/intercept-spawns.js';
 import { SETTLED } from '../cache/cache-folders.js';
+import { isOwnerAlive, ownerTag } from '../cache/owners.js';
 import { entriesIn, OURS, statsOf, unguarded } from '../files/disk.js';
 import type { Overlay } from '../files/overlay.js';
 import { fingerprintOf, isMarked, markOf } from '../files/overrides.js';
@@ -29,9 +30,14 @@ const DISPOSABLE = /^(__pycache__|node_modules)$/;
 /** Unlike `locales/{{lng}}.json` or `*.sql`, which a package goes on to complete. */
 const PLAIN_PATH = /^[\p{L}\d _.@+/-]+$/u;
 
+/** Begins the name of a run's marker, which it keeps here while its children or native code may write. */
+const AT_WORK = `${OURS}at-work-`;
+
 export class CommandFolder implements Provider {
   /** Children that are at work here. Native code counts as one for the whole run. */
   private users = 0;
+  /** Some changes were left here for another run to move out. */
+  private isPutOff = false;
   private readonly links = new Map<string, string>();
   private readonly top: string;
 
@@ -40,7 +46,8 @@ export class CommandFolder implements Provider {
     private readonly writes: Writes,
   ) {
     this.top = `${overlay.paths.roots.privateTop}`;
-    overlay.unsettled = (path) => (this.users > 0 && this.isChanged(path) ? this.placeOf(path) : undefined);
+    overlay.unsettled = (path) =>
+      (this.users > 0 || this.isPutOff) && this.isChanged(path) ? this.placeOf(path) : undefined;
   }
 
   begin(): void {
@@ -158,6 +165,7 @@ export class CommandFolder implements Provider {
     if (this.users++ === 0) process.off('exit', this.onExit).on('exit', this.onExit);
     rmSync(join(this.top, SETTLED), { force: true });
     this.fill();
+    writeFileSync(join(this.top, AT_WORK + ownerTag()), '');
     const named = new Set(names.filter((name) => !/^\.+$/.test(name) && !name.startsWith(OURS)));
     for (const folder of this.folders()) {
       const state = paths.isFolder(folder) ? overlay.stateIn(folder) : [];
@@ -192,9 +200,16 @@ export class CommandFolder implements Provider {
     if (isOpen) unguarded(() => attempt(() => this.settle()));
   };
 
+  private isOtherRunAtWork(): boolean {
+    const markers = entriesIn(this.top).filter(({ name }) => name.startsWith(AT_WORK) && !name.endsWith(ownerTag()));
+    return markers.some(({ name }) => isOwnerAlive(join(this.top, name)));
+  }
+
   /** Moves what was written here beside the executable, and repeats there the removal of a linked file. */
   private settle(inUse = new Set<string>()): void {
     const { overlay } = this;
+    if (this.users === 0) rmSync(join(this.top, AT_WORK + ownerTag()), { force: true });
+    this.isPutOff = false;
     const changed = this.changedPaths().filter((path) => !inUse.has(path));
     const stuck = changed.filter((path) => !attempt(() => this.moveOut(path) ?? true));
     for (const [path, target] of this.links) {
@@ -213,7 +228,8 @@ export class CommandFolder implements Provider {
         `${name}: cannot keep ${this.placeOf(path)} as ${beside}, so it stays in the cache. Make room for it there, or build with --data-dir.\n`,
       );
     }
-    if (stuck.length + inUse.size === 0 && this.users === 0) writeFileSync(join(this.top, SETTLED), '');
+    const isAtRest = this.users === 0 && !this.isPutOff && !this.isOtherRunAtWork();
+    if (stuck.length + inUse.size === 0 && isAtRest) writeFileSync(join(this.top, SETTLED), '');
   }
 
   private moveOut(path: string): void {
@@ -231,6 +247,9 @@ export class CommandFolder implements Provider {
     writes.assertWritable(path);
     mkdirSync(dirname(beside), { recursive: true });
     if (!attempt(() => renameSync(place, beside) ?? true)) {
+      // On another disk it must be copied, which would lose what a program that has it open goes on to write.
+      this.isPutOff ||= this.isOtherRunAtWork();
+      if (this.isPutOff) return;
       cpSync(place, beside, { recursive: true, preserveTimestamps: true, verbatimSymlinks: true });
       rmSync(place, { recursive: true });
     }
