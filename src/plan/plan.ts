@@ -14,7 +14,7 @@ import { fetchVariants } from './native/fetch-variants.js';
 import { findFormerPlaces } from './own/former-places.js';
 import { kindOf, warnOfClimbing, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
 import { matcherOf, type UsedPath } from './own/path-uses.js';
-import { warnOfSettingsScripts } from './own/read-by-packages.js';
+import { warnOfSettingsScripts } from './own/working-names.js';
 import { warnOfSharedNames } from './own/working-paths.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';

@@ -15,9 +15,9 @@ export const isSettingsData = (file: string): boolean =>
 export const settingsTextOf = (file: string): string =>
   attempt(() => decodeText(readStart(file, LARGEST_SETTINGS_BYTES))) ?? '';
 
-/** `./feeds.json`, `lists/animals` or `.env`. A bare word may be anything. */
+/** `./feeds.json`, `lists/animals`, `backups/` or `.env`. A bare word may be anything. */
 export const isSpeltAsRelativePath = (text: string): boolean =>
-  /\w\.\w|\/\w|^\.env/.test(text) && !text.startsWith('/');
+  /\w\.\w|\/\w|\w\/$|^\.env/.test(text) && !text.startsWith('/');
 
 /** `stateFile: var/seen.json` */
 export function pathsByKeyIn(file: string): [key: string, path: string][] {

@@ -66,6 +66,11 @@ const IDIOMS = {
     `console.log(require(path.resolve('lib/page')))`,
     { 'lib/page.js': `module.exports = require('./word')`, 'lib/word.js': `module.exports = 'page'` },
   ],
+  'a folder for a shell to write in': [
+    "console.log(`${require('child_process').execSync(`printf page > out/${Date.name}; cat out/*`)}`)",
+    { 'out/.gitkeep': '' },
+  ],
+  'the entry’s folder as the working one': [show(`'./page.txt'`), { 'src/page.txt': 'page' }],
   'settings in YAML': [show(`fs.readFileSync('job.yml', 'utf8').split(' ')[1]`), { 'job.yml': 'page: views/page' }],
 };
 for (const [idiom, [job, files]] of Object.entries(IDIOMS)) {

@@ -4,34 +4,15 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isCode } from '../../analysis/source-module.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { isFile, isFolder, isInstalled, isScript, isWithin } from '../../project/files.js';
+import { isFolder, isInstalled, isScript, isWithin, listFiles } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
-import { isSettingsData, isSpeltAsRelativePath, pathsIn } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
-import type { GraphNode, ModuleGraph } from '../module-graph.js';
+import type { ModuleGraph } from '../module-graph.js';
 import { isBuiltFile } from './file-rules.js';
-import { isForInterpreter } from './kinds.js';
 import { matcherOf, type UsedPath } from './path-uses.js';
-import { MARKS_A_PROJECT, readByPackages } from './read-by-packages.js';
 import { isClutter, type Selection } from './selection.js';
-
-function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
-  const strings = nodes.flatMap(({ module: { strings, uses, loads } }) => {
-    const others = new Set([
-      ...(uses?.flows.tails ?? []),
-      ...(uses?.flows.texts ?? []),
-      ...loads.map(({ specifier }) => specifier),
-    ]);
-    return strings.filter((text) => !others.has(text));
-  });
-  return [...strings, ...settings].filter(isSpeltAsRelativePath);
-}
-
-/** `template: views/mail.hbs` in settings, or `psql -f sql/report.sql` in a shell script. */
-function namedInFile(file: string): string[] {
-  return isFile(file) && (isSettingsData(file) || isForInterpreter(file)) && !isScript(file) ? pathsIn(file) : [];
-}
+import { guessNames, MARKS_A_PROJECT, namedInFile } from './working-names.js';
 
 const isInProject = ({ project }: Context, selection: Selection, path: string): boolean =>
   isWithin(path, project.folder) && !isInstalled(`${path}/`) && !selection.isTooWide(path);
@@ -43,16 +24,6 @@ const isAuthorsOwnData = ({ rules }: Context, path: string): boolean =>
   rules.checkout.isAuthorsOwn(path) &&
   !isBuiltFile(path) &&
   !rules.includedFiles.has(path);
-
-/** Unless `fs` is seen to read it, what a clone lacks is more likely state or the author's settings than a need of the job. */
-function leaveToServer({ rules }: Context, selection: Selection, paths: string[]): string[] {
-  for (const path of paths) {
-    selection.files.delete(path);
-    selection.beside.set(path, rules.reasonToLeave(path) ?? 'ignored by git');
-    if (!rules.git.isIgnored(dirname(path))) selection.addFolder(dirname(path));
-  }
-  return paths;
-}
 
 /** Embeds what the pattern names, and gives the paths by which the job is to find it. `isSeen` says that it goes to `fs`. */
 function addWorkingPattern(
@@ -96,6 +67,31 @@ function addWorkingPattern(
   return [folder];
 }
 
+/** Unless `fs` is seen to read it, what a clone lacks is more likely state or the author's settings than a need of the job. */
+function addGuess(
+  context: Context,
+  graph: ModuleGraph,
+  selection: Selection,
+  pattern: string,
+  isSeen: (file: string) => boolean,
+): string[] {
+  const { rules } = context;
+  function leaveToServer(path: string): void {
+    selection.files.delete(path);
+    selection.beside.set(path, rules.reasonToLeave(path) ?? 'ignored by git');
+    if (!rules.git.isIgnored(dirname(path))) selection.addFolder(dirname(path));
+  }
+  const named = fixedPart(pattern);
+  if (isAuthorsOwnData(context, named)) {
+    leaveToServer(named);
+    return [named];
+  }
+  const paths = addWorkingPattern(context, graph, selection, pattern, false);
+  const inside = paths.includes(named) ? listFiles(named).filter((file) => selection.files.has(file)) : [];
+  for (const file of inside) if (!isSeen(file) && isAuthorsOwnData(context, file)) leaveToServer(file);
+  return paths;
+}
+
 /** require(resolve('lib/task')) means `lib/task.js`, and both names must lead to it. */
 function addWorkingModule(context: Context, graph: ModuleGraph, selection: Selection, path: string): string[] {
   const computesLoads = graph.own.some(({ module }) => module.traits.has('computes'));
@@ -104,6 +100,18 @@ function addWorkingModule(context: Context, graph: ModuleGraph, selection: Selec
   if (!file) return [];
   selection.addFile(file, 'alone');
   return [path, file];
+}
+
+/** `cd bot && node job.js` reads `./feeds.txt` from the entry's folder, which the job's own stands for anyway. */
+function addFilesBesideEntry(context: Context, selection: Selection, relative: UsedPath[]): void {
+  const { project, rules } = context;
+  const isWritten = matcherOf(relative.filter(({ use }) => use === 'write'));
+  const absent = relative.filter(
+    ({ use, pattern }) => use === 'read' && !existsSync(fixedPart(pattern)) && !isWritten(pattern),
+  );
+  const paths = absent.map(({ pattern }) => join(project.entryFolder, project.pathOf(fixedPart(pattern))));
+  for (const path of paths)
+    if (isInProject(context, selection, path) && !rules.checkout.isAuthorsOwn(path)) selection.addPath(path);
 }
 
 /** Embeds those files as defaults, and notes each in `selection.working`. */
@@ -125,33 +133,17 @@ export function addWorkingPaths(
   );
   const patternOf = (text: string): string => asPattern(resolve(project.folder, text));
   const built = relative.map(({ pattern }) => patternOf(pattern)).filter((pattern) => !sourceFolders.has(pattern));
-  const namedAlone = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
-  const guessed = [
-    ...namedByStrings(running, settings),
-    ...namedAlone.flatMap(namedInFile),
-    ...readByPackages(context, graph),
-  ].map(patternOf);
   const values = running.flatMap(({ module }) => module.uses?.flows.values ?? []);
   selection.changesFolder = values.some(([name, { text }]) => name === 'chdir#0' && text.startsWith('/'));
   const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()].flatMap(ancestors));
 
   const isSeenInside = matcherOf(relative.filter(goesToFs));
-  const patterns = new Set([...seen, ...built, ...guessed]);
+  const patterns = new Set([...seen, ...built, ...guessNames(context, graph, selection, settings).map(patternOf)]);
   for (const pattern of patterns) {
-    const named = fixedPart(pattern);
-    const isGuess = !seen.has(pattern) && !namedFromPlace.has(named);
-    const paths =
-      isGuess && isAuthorsOwnData(context, named)
-        ? leaveToServer(context, selection, [named])
-        : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
-    if (isGuess && paths.includes(named) && isFolder(named)) {
-      const inside = [...selection.files.keys()].filter((file) => isWithin(file, named) && !isSeenInside(file));
-      leaveToServer(
-        context,
-        selection,
-        inside.filter((file) => isAuthorsOwnData(context, file)),
-      );
-    }
+    const isGuess = !seen.has(pattern) && !namedFromPlace.has(fixedPart(pattern));
+    const paths = isGuess
+      ? addGuess(context, graph, selection, pattern, isSeenInside)
+      : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
     if (paths.length === 0 && built.includes(pattern))
       paths.push(...addWorkingModule(context, graph, selection, pattern));
     for (const text of paths.flatMap(namedInFile)) patterns.add(patternOf(text));
@@ -163,6 +155,7 @@ export function addWorkingPaths(
       });
     }
   }
+  addFilesBesideEntry(context, selection, relative);
   // Nothing tells how the code names these, so they are found both ways.
   const included = project.entryFolder === project.folder ? [] : [...rules.includedFiles];
   for (const file of included.filter(

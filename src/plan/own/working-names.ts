@@ -1,13 +1,15 @@
-// What a job's packages look for in the working folder, though its own code never names it.
+// Guesses at what a job reads from its working folder: from its strings, its settings and scripts, and its packages.
 
 import type { SourceModule } from '../../analysis/source-module.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { isInstalled, isScript, namesIn } from '../../project/files.js';
+import { isFile, isInstalled, isScript, namesIn } from '../../project/files.js';
 import type { Package } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
+import { isSettingsData, isSpeltAsRelativePath, pathsIn } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
-import type { ModuleGraph } from '../module-graph.js';
+import type { GraphNode, ModuleGraph } from '../module-graph.js';
 import { excludeFlagFor } from './file-rules.js';
+import { isForInterpreter } from './kinds.js';
 import type { Selection } from './selection.js';
 
 /** join(process.cwd(), 'config') or resolve('views'), in a package. */
@@ -42,10 +44,34 @@ function settingsOfPackages({ project }: Context, { all }: ModuleGraph): Map<str
   );
 }
 
-/** The paths to embed, from the project's folder. */
-export function readByPackages(context: Context, graph: ModuleGraph): string[] {
-  const settings = [...settingsOfPackages(context, graph).keys()];
-  return [...namedByPackages(graph), ...settings.filter((file) => !isScript(file) && !context.rules.isSecret(file))];
+function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
+  const strings = nodes.flatMap(({ module: { strings, uses, loads } }) => {
+    const others = new Set([
+      ...(uses?.flows.tails ?? []),
+      ...(uses?.flows.texts ?? []),
+      ...loads.map(({ specifier }) => specifier),
+    ]);
+    return strings.filter((text) => !others.has(text));
+  });
+  return [...strings, ...settings].filter(isSpeltAsRelativePath);
+}
+
+/** `template: views/mail.hbs` in settings, or `psql -f sql/report.sql` in a shell script. */
+export function namedInFile(file: string): string[] {
+  return isFile(file) && (isSettingsData(file) || isForInterpreter(file)) && !isScript(file) ? pathsIn(file) : [];
+}
+
+/** Gives paths from the project's folder. `settings` are the strings in the project's JSON. */
+export function guessNames(context: Context, graph: ModuleGraph, selection: Selection, settings: string[]): string[] {
+  const running = graph.own.filter(({ reach }) => reach !== 'stray');
+  const namedAlone = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
+  const ofPackages = [...settingsOfPackages(context, graph).keys()];
+  return [
+    ...namedByStrings(running, settings),
+    ...namedAlone.flatMap(namedInFile),
+    ...namedByPackages(graph),
+    ...ofPackages.filter((file) => !isScript(file) && !context.rules.isSecret(file)),
+  ];
 }
 
 /** A script of settings tends to import development tools, so it goes in only when asked for. */
