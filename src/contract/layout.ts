@@ -57,5 +57,7 @@ export interface Layout extends FormerPlaces {
   followsArgv: boolean;
   /** The code starts a script by a path from the working folder, as in fork('./child.js'). */
   startsByRelativeName: boolean;
+  /** The code makes symbolic links, perhaps to its own entry. */
+  makesLinks: boolean;
   hasAddons: boolean;
 }

@@ -65,6 +65,7 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     ]),
     followsArgv: plan.followsArgv,
     startsByRelativeName: graph.own.some(({ module }) => module.uses?.startedScripts.length),
+    makesLinks: graph.own.some(({ module }) => /\bsymlink(Sync)?\b/.test(module.code)),
     hasAddons: plan.hasAddons,
   };
 }

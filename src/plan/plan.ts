@@ -111,7 +111,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
       context,
       held.filter((file) => kinds.get(file) === 'default'),
     ),
-    ...warnOfClimbing(context, selection, written),
+    ...warnOfClimbing(context, selection, gathered.usedPaths),
     ...warnOfSharedNames(context, selection),
     ...warnOfSettingsScripts(context, graph, selection),
     ...warnOfWideExcludes(context, gathered),

@@ -252,6 +252,47 @@ testIf(canMount, 'a second run takes no open file from the first’s script, whe
   assert.is(read(tool.folder, 'log.txt'), 'before\nafter\n');
 });
 
+const FOLDER_OF_MODULE = {
+  'the folder of its file': 'path.dirname(fileURLToPath(import.meta.url))',
+  'a name for its file': '((file) => path.dirname(file))(fileURLToPath(import.meta.url))',
+  'the URL of its folder': `fileURLToPath(new URL('.', import.meta.url))`,
+};
+for (const [way, here] of Object.entries(FOLDER_OF_MODULE)) {
+  test(`an ES module that is not the entry climbs to its own files from ${way}`, async () => {
+    // The native code is never loaded. That it could be has every built path readied for it.
+    for (const native of ['', `if (process.argv[9]) import('node:sqlite');`]) {
+      const reader = `import fs from 'node:fs'; import path from 'node:path'; import { fileURLToPath } from 'node:url';
+        const here = ${here}; console.log(fs.readFileSync(path.join(here, '..', 'README.md'), 'utf8'));`;
+      const files = {
+        'bin/cli.js': `#!/usr/bin/env node\nimport './reader.js'; import '../lib/reader.js'; ${native}`,
+        'bin/reader.js': reader,
+        'lib/reader.js': reader,
+        'README.md': 'ours',
+        'package.json': { name: 'tool', type: 'module', bin: 'bin/cli.js' },
+      };
+      await sameInTheWorld(/ours\nours/, ({ deploy, sh, write }) => {
+        write({ 'README.md': 'theirs', 'lib/theirs': '' });
+        deploy(files, 'bin/tool');
+        sh('bin/tool');
+      });
+    }
+  });
+}
+
+test('it knows a hook that it has linked to its own entry', async () => {
+  const code = `if (action) fs.symlinkSync(__filename, 'hook'); else console.log('ours:', fs.realpathSync('hook') === __filename)`;
+  const files = command('bin/cli.js', code, { 'README.md': '' });
+  await sameInTheWorld(/ours: true.*ours: true/s, ({ deploy, sh }) => {
+    deploy(files, 'bin/tool');
+    sh('bin/tool add', 'bin/tool', './hook');
+  });
+});
+
+test('a write under a computed name above the executable gets the warning too', () => {
+  const tool = buildTool(command('bin/cli.js', `fs.writeFileSync(path.join(__dirname, '..', action), '')`, {}));
+  assert.match(tool.warnings[0].message, /^\.\.\/\* lies above.*--data-dir/);
+});
+
 const DEPENDENCYS_COMMANDS = {
   ...installed('dep', { 'cli.js': `#!/usr/bin/env node\nconsole.log('dep')` }),
   ...installed('linter', { 'cli.js': '#!/usr/bin/env node\n' }),

@@ -140,7 +140,8 @@ testIf(NODE && nodeOf(12) && which('cc'), 'an unfit binary is refused with the r
     [['shared'], 'libnode.so.108'],
     [['shim'], 'not a binary'],
     [['/bin/ls'], 'not Node'],
-    [[nodeOf(12)], 'too old'],
+    [[nodeOf(12)], 'needs the shared library'],
+    [[NODE, '--target', 'node24'], 'too old'],
     [[NODE, '--platform', 'linux-x64,darwin-arm64'], 'no Node for darwin-arm64'],
   ];
   for (const [args, reason] of refusals)

@@ -102,8 +102,10 @@ export function warnOfTypeScriptLeftOut(context: Context, graph: ModuleGraph): W
 }
 
 /** For `bin/cli.js` installed as `~/bin/tool`, `../tmp` is its user's `~/tmp`. */
-export function warnOfClimbing(context: Context, selection: Selection, written: UsedPath[]): Warning[] {
-  const paths = [...selection.beside.keys(), ...written.map(({ pattern }) => fixedPart(pattern))];
+export function warnOfClimbing(context: Context, selection: Selection, used: UsedPath[]): Warning[] {
+  const written = used.filter(({ use, from }) => use.startsWith('write') && from === 'place');
+  const shown = ({ use, pattern }: UsedPath): string => fixedPart(pattern) + (use === 'write' ? '' : '/*');
+  const paths = [...selection.beside.keys(), ...written.map(shown)];
   const outside = [...new Set(paths.map((path) => outsidePathOf(context, path, selection)))];
   const [first, ...others] = context.options.dataDir ? [] : outside.filter((path) => path.startsWith('../'));
   if (!first) return [];

@@ -12,8 +12,8 @@ import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph } from '../module-graph.js';
 
 export interface UsedPath {
-  /** To `store` is to give the path to a package that writes files. A `name` is put together, or given to any other. */
-  use: Use | 'store' | 'name';
+  /** To `store` is to give the path to a package that writes files. A `name` is put together, or given to any other package. */
+  use: Use | 'store' | 'name' | 'write any name';
   /** Absolute, with holes. A tail begins with one. */
   pattern: string;
   from: 'place' | 'working folder' | 'tail';
@@ -44,7 +44,10 @@ function asUsedPath(project: Project, use: UsedPath['use'], { name, text, isTail
   const fixed = fixedPart(pattern);
   const isAnywhere =
     (isWithin(project.entry, fixed) || isWithin(project.folder, fixed)) && !/[^\0/]/.test(pattern.slice(fixed.length));
-  return isAnywhere ? [] : [{ use, pattern, from: text.startsWith('/') ? 'place' : 'working folder' }];
+  if (!isAnywhere) return [{ use, pattern, from: text.startsWith('/') ? 'place' : 'working folder' }];
+  // join(__dirname, '..', name) would match every file, so it only tells where the program writes.
+  const isWrittenThere = use === 'write' && text.startsWith('/') && pattern.includes(HOLE);
+  return isWrittenThere ? [{ use: 'write any name', pattern, from: 'place' }] : [];
 }
 
 /** A module that neither knows its place nor uses `fs` may still pass a path on, or load a file inside `try`. */

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { isFile, isFolder, isInstalled, isWithin, walk } from '../../project/files.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
+import { isBuiltFile } from './file-rules.js';
 
 /** How a file came to be embedded: by its own name, as one of many, or only for its text, as what is published is. */
 export type Naming = 'as text' | 'among others' | 'alone';
@@ -59,7 +60,8 @@ export class Selection {
   /** Files that a wide search has found under `folder`, and that the code need not have meant. */
   addFound(files: string[], folder: string): void {
     const { git } = this.context.rules;
-    this.addFiles(files.filter((file) => !isClutter(file.slice(folder.length)) || git.isPublished(file)));
+    const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || git.isPublished(file));
+    this.addFiles(wanted.filter((file) => !isBuiltFile(file)));
   }
 
   /** Only the folder itself, so that the program can list it or write into it. */

@@ -37,6 +37,11 @@ function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
   const { roots, layout } = paths;
   const isExecutable = (given: string, { path }: Spot): boolean =>
     resolve(given) === roots.entryFile && !(path === roots.start.entry && paths.kindOf(path));
+  // symlink(__filename, '.git/hooks/pre-push') leads to the executable, and the program may later ask whether it is its own.
+  const isLinkToExecutable = (given: string): boolean =>
+    given !== paths.startedAs &&
+    !!statsOf(given)?.isSymbolicLink() &&
+    attempt(() => fs.realpathSync.native(given)) === roots.executable;
   const mapper =
     (isWrite: boolean, map: (spot: Spot) => string) =>
     (args: unknown[], _?: unknown, at = 0): undefined => {
@@ -88,6 +93,7 @@ function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
     realpath(args) {
       const given = asPath(args[0]);
       if (layout.followsArgv && given === paths.startedAs) return () => roots.entryFile;
+      if (layout.makesLinks && given && isLinkToExecutable(given)) return () => roots.entryFile;
       read(args);
       // A path keeps the name that the program knows it by.
       const mapped = `${asPath(args[0])}`;

@@ -58,8 +58,12 @@ export function createPlacesLinker(
   const fromServer = new Map<string, Promise<unknown>>();
   const entryModule = { id: '.', parent: null };
 
+  /** The files that modules were told they are, and the folders above. Other paths are built from these, so they stay. */
+  const startingPoints = new Set<string>();
+
   function placeOf(path: string): Place {
     const file = path === start.entry ? roots.entryFile : roots.placeOf(path);
+    for (let up = file; !startingPoints.has(up); up = dirname(up)) startingPoints.add(up);
     return { __filename: file, __dirname: dirname(file) };
   }
 
@@ -182,6 +186,9 @@ export function createPlacesLinker(
     importFor,
     locate: (specifier) => guard?.modules.locate(specifier) ?? specifier,
     asEntry: (value) => (mainPath === start.entry ? asEntry(roots, value) : value),
-    handOver: (path) => (guard && typeof path === 'string' ? guard.handOver(path) : path),
+    handOver: (path) =>
+      guard && typeof path === 'string' && !startingPoints.has(path.replace(/[\\/]$/, ''))
+        ? guard.handOver(path)
+        : path,
   };
 }
