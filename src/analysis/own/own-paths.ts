@@ -86,9 +86,18 @@ function staysInNode(parsed: ParsedFile, node: Node): boolean {
   return parsed.isRequire(parent.callee) || /^(node:)?fs\b/.test(parsed.scopes.moduleOf(parent.callee) ?? '');
 }
 
+/** The paths that others are built from, as `file` is in join(dirname(file), 'views'). They must keep their place. */
+function climbedFrom(parsed: ParsedFile): Set<Node> {
+  const climbs = parsed.nodes.filter(isCall).filter((call) => parsed.scopes.nameOf(call.callee) === 'dirname');
+  const isContinued = (call: Node): boolean => !!parsed.evaluate(call).form && !!parsed.evaluate(parentOf(call)).form;
+  const starts = climbs.filter(isContinued).flatMap((call) => call.arguments.slice(0, 1));
+  return new Set(starts.map((start) => parsed.scopes.constantOf(start) ?? start));
+}
+
 export function findPaths(parsed: ParsedFile): OwnPaths {
   const { nodes, scopes } = parsed;
   const starts = nodes.filter(isCall).filter((call) => /^(Worker|fork)$/.test(scopes.nameOf(call.callee)));
+  const climbed = climbedFrom(parsed);
   return {
     paths: nodes.flatMap((node) => namedPathAt(parsed, node)),
     passesMeta: nodes.some(isBareMeta),
@@ -96,7 +105,7 @@ export function findPaths(parsed: ParsedFile): OwnPaths {
       .map((call) => parsed.evaluate(call.arguments[0]).text)
       .filter((text) => /^[^/\0][^\0]*$/.test(text)),
     pathBuilders: nodes
-      .filter((node) => buildsPath(parsed, node) && !staysInNode(parsed, node))
+      .filter((node) => buildsPath(parsed, node) && !staysInNode(parsed, node) && !climbed.has(node))
       .map((node) => ({ ...spanOf(node), isFromPlace: !!parsed.evaluate(node).form })),
   };
 }

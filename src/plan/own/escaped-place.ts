@@ -53,6 +53,12 @@ export function stringsInSettings(context: Context, graph: ModuleGraph, selectio
 const isAuthorsData = ({ rules }: Context, path: string): boolean =>
   !isScript(path) && (rules.checkout.isAuthorsOwn(path) || (isFile(path) && rules.isSecret(path)));
 
+/** The program may create 'var/count', in a folder that a clone has. */
+function addFolderFor({ rules }: Context, selection: Selection, pattern: string): void {
+  const folder = dirname(fixedPart(pattern));
+  if (isFolder(folder) && !selection.isTooWide(folder) && !rules.git.isIgnored(folder)) selection.addFolder(folder);
+}
+
 /** global.root + '/data/motd.txt', or commandDir('cmds'). Each string is tried from `folder` and those above it. */
 export function addFilesNamedBy(
   context: Context,
@@ -95,7 +101,8 @@ export function addFilesNamedBy(
           ),
           'alone',
         );
-      else if (pattern !== project.entry) addPattern(context, selection, pattern);
+      else if (pattern !== project.entry && !addPattern(context, selection, pattern))
+        addFolderFor(context, selection, pattern);
     }
   }
 }

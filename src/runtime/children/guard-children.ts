@@ -52,7 +52,8 @@ class Children {
 
     const given = mentions.flatMap((mention) => (this.isUsersFolder(mention) ? [] : pathsGivenBy(paths, mention)));
     const needed = paths.roots.privateTop ? given : withFilesNamedBy(paths, given);
-    const isProvided = this.provider.provide(new Set(needed), spawn);
+    const passed = texts.flatMap((text) => text.mentions.flatMap(({ through = [] }) => through));
+    const isProvided = this.provider.provide(new Set([...needed, ...passed]), spawn);
     if (isChosen) spawn.cwd = this.folderFor(folder, spawn, isProvided);
     for (const text of texts) this.mendPaths(text, isProvided);
     if (scriptAt === undefined && this.runsOwnScript(spawn, needed)) this.scripts.passGuardOn(spawn, true);

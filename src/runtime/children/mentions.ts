@@ -10,6 +10,8 @@ export interface Mention extends Spot {
   quote?: string;
   /** For `data/*.txt`, whose path is the folder: what follows that. */
   wildcard?: string;
+  /** For `lib/../data`: `lib`, which must be there for the system to pass through. */
+  through?: string[];
 }
 
 /** What ends a path in a command line, outside quotes and inside them. */
@@ -32,6 +34,11 @@ function splitWildcard(written: string): [fixed: string, wildcard?: string] {
   return at < 0 ? [written] : [written.slice(0, slash), written.slice(slash)];
 }
 
+function foldersPassedBy(paths: ProjectPaths, file: string): string[] {
+  const folders = [...file.matchAll(/\/\.\.(?=\/|$)/g)].map(({ index }) => paths.spotOf(file.slice(0, index))?.path);
+  return folders.flatMap((path) => (path && paths.isFolder(path) ? path : []));
+}
+
 /** The absolute paths of the project in an argument, a command line or a variable. */
 export function absoluteMentions(paths: ProjectPaths, text: string, isForShell: boolean): Mention[] {
   const tops = [dirname(paths.roots.tree), paths.top, dirname(paths.roots.executable)].map(escaped);
@@ -52,7 +59,8 @@ export function absoluteMentions(paths: ProjectPaths, text: string, isForShell: 
       const [fixed, wildcard] = isWhole ? [whole] : splitWildcard(isForShell ? whole : short);
       const spot = fixed && paths.spotOf(unescaped(fixed));
       done = start + fixed.length;
-      return spot ? { ...spot, start, end: start + fixed.replace(/\/$/, '').length, quote, wildcard } : [];
+      const through = foldersPassedBy(paths, unescaped(fixed));
+      return spot ? { ...spot, start, end: start + fixed.replace(/\/$/, '').length, quote, wildcard, through } : [];
     },
   );
 }

@@ -3,7 +3,7 @@ import type * as Fs from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { attempt } from '../../contract/attempt.js';
-import { isUnder } from '../modules/roots.js';
+import { isUnder, leadsTo } from '../modules/roots.js';
 import { statsOf } from './disk.js';
 import { copyFolder, type ListOptions, listFolder, openFolder } from './folder-views.js';
 import type { Overlay } from './overlay.js';
@@ -48,7 +48,7 @@ function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
       const given = asPath(args[at]);
       const spot = given && overlay.spotOf(given, isWrite);
       const mapped = spot && (isExecutable(given, spot) ? roots.executable : map(spot));
-      if (mapped && mapped !== resolve(given)) args[at] = given.endsWith(sep) ? mapped + sep : mapped;
+      if (mapped && !leadsTo(given, mapped)) args[at] = given.endsWith(sep) ? mapped + sep : mapped;
     };
   const read = mapper(false, (spot) => overlay.readable(spot));
   const write = mapper(true, ({ path }) => writes.writable(path));

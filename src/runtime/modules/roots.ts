@@ -12,6 +12,10 @@ const homeFolder = (): string => require('node:os').homedir();
 export const isUnder = (path: string, folder: string): boolean =>
   path.startsWith(folder) && (path.length === folder.length || path[folder.length] === sep || folder.endsWith(sep));
 
+/** Whether a name can be used as it is for a file. `lib/../var` cannot, since no real `lib` need be there. */
+export const leadsTo = (name: string, file: string): boolean =>
+  resolve(name) === file && !/[^./\\][\\/]\.\.([\\/]|$)/.test(name);
+
 /** From one absolute path to another, with `/` on every system. */
 export const pathFrom = (folder: string, path: string): string =>
   sep === '/' ? relative(folder, path) : relative(folder, path).split(sep).join('/');

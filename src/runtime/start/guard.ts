@@ -1,5 +1,5 @@
 import { syncBuiltinESMExports } from 'node:module';
-import { isAbsolute, resolve } from 'node:path';
+import { isAbsolute } from 'node:path';
 import type { Layout } from '../../contract/layout.js';
 import { CommandFolder } from '../children/command-folder.js';
 import { guardChildren } from '../children/guard-children.js';
@@ -10,7 +10,7 @@ import { ModuleMap } from '../files/guard-modules.js';
 import { Overlay } from '../files/overlay.js';
 import { ProjectPaths } from '../files/project-paths.js';
 import { Writes } from '../files/writes.js';
-import type { Roots } from '../modules/roots.js';
+import { leadsTo, type Roots } from '../modules/roots.js';
 
 /** What the rest of the runtime asks the guard. A `path` starts from the project's folder, and a `file` is absolute. */
 export interface Guard {
@@ -41,7 +41,7 @@ export function installGuard(roots: Roots, layout: Layout, isFirst: boolean): Gu
     const spot = isAbsolute(file) && !file.includes('\0') ? overlay.spotOf(file) : undefined;
     if (!spot || modules.scriptFor(file)) return file;
     const real = unguarded(() => provider.fileFor(spot.path));
-    return real === resolve(file) ? file : real + (file.endsWith('/') ? '/' : '');
+    return leadsTo(file, real) ? file : real + (file.endsWith('/') ? '/' : '');
   }
   return { overlay, modules, handOver, unguarded };
 }
