@@ -19,7 +19,7 @@ import { warnOfSharedNames } from './own/working-paths.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
 import { linksOf, measure, ownFilesOf, packageFilesOf, warnOfWideExcludes } from './tree-files.js';
-import { warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './warnings.js';
+import { warnOfDevelopmentCopies, warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './warnings.js';
 
 /** For each module and file: linked, real or beside the executable. Paths are absolute. */
 export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
@@ -116,6 +116,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ...warnOfSettingsScripts(context, graph, selection),
     ...warnOfWideExcludes(context, gathered),
     ...warnOfTypeScriptLeftOut(context, graph),
+    ...warnOfDevelopmentCopies(context, graph),
     ...warnOfExternals(context, gathered),
     ...(native.files.size > 0 ? warnOfDroppedRights(graph) : []),
     ...warnOfWasmImports(graph, node),

@@ -2,10 +2,11 @@
 import { positionOf } from '../analysis/source-module.js';
 import type { NodeRequirement } from '../contract/manifest.js';
 import type { Warning } from '../options/polyglot-error.js';
+import { runtimeDependencies } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
 import type { Context } from './context.js';
 import type { Gathered } from './gather.js';
-import { isLoad, type ModuleGraph } from './module-graph.js';
+import { type Edge, isLoad, type ModuleGraph } from './module-graph.js';
 
 /** A larger package that can change the user, such as a process manager, does so only when it is told to. */
 const SMALL_PACKAGE_BYTES = 5000;
@@ -40,4 +41,18 @@ export function warnOfWasmImports(graph: ModuleGraph, { major, minor }: NodeRequ
     .find(({ module }) => module.file.endsWith('.wasm'));
   const message = `${displayPath(`${imported?.module.file}`)} is imported, which an older Node refuses. Add --target node22.19, or import it with { type: 'bytes' }.`;
   return imported && (major - 22 || minor - 19) < 0 ? [{ message }] : [];
+}
+
+/** try { require('orm') } catch { require(join(cwd, 'node_modules/orm')) }, where `orm` is there for the command's tests. */
+export function warnOfDevelopmentCopies({ project, rules }: Context, graph: ModuleGraph): Warning[] {
+  const declared = runtimeDependencies({ ...project.json, peerDependencies: {} });
+  const edges = project.isCommand ? graph.own.flatMap(({ edges, reach }) => (reach === 'stray' ? [] : edges)) : [];
+  const namesOf = (chosen: Edge[]): string[] =>
+    chosen.flatMap(({ target }) => (target.is === 'module' && target.found?.package.name) || []);
+  const needed = [...namesOf(edges.filter(({ isOptional }) => !isOptional)), ...rules.includedPackages];
+  return [...new Set(namesOf(edges))]
+    .filter((name) => project.json.devDependencies?.[name] && !declared.includes(name) && !needed.includes(name))
+    .map((name) => ({
+      message: `${name} is a development dependency that the code can do without, and your copy was embedded. To use the one in its user's project, add --external ${name}. To keep it, add --include ${name}.`,
+    }));
 }

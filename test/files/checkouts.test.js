@@ -1,4 +1,5 @@
 // A build in a checkout where the program has been configured, compiled and run.
+import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { CJS } from '../support/cases.js';
@@ -49,7 +50,13 @@ test('so does tracked state that is required, but not a file that is only read',
 
 test('state among the compiler’s output stays out', () => {
   const files = { '.gitignore': 'dist', 'src/job.ts': '' };
-  startsAfresh(buildCheckout('dist/job.js', files, { 'dist/job.js': COUNTER, 'dist/seen.txt': 'AUTHOR' }));
+  startsAfresh(
+    buildCheckout('dist/job.js', files, {
+      'dist/job.js': `${COUNTER} fs.readdirSync(__dirname + '/logs')`,
+      'dist/seen.txt': 'AUTHOR',
+      'dist/logs/a.log': 'AUTHOR',
+    }),
+  );
 });
 
 test('ignored settings are a secret in their compiled form too', () => {
@@ -185,6 +192,35 @@ test('but a secret that it names from its own place is asked for', () => {
   const cli = `global.top = require('path').dirname(__dirname); console.log(top + '/.env')`;
   const files = { 'bin/cli.js': cli, 'package.json': { name: 'tool', bin: 'bin/cli.js' }, '.gitignore': '.env' };
   assert.equal(buildCheckout('bin/cli.js', files, { '.env': 'A=AUTHOR' }).outside, ['../.env']);
+});
+
+for (const name of ['lib', 'es5']) {
+  test(`a command’s compiled ${name}/ is its own, though git ignores it and its user has one too`, () => {
+    const files = {
+      'bin/cli.js': `require('../${name}/' + 'index.js')`,
+      'package.json': { bin: 'bin/cli.js', main: name },
+      '.gitignore': name,
+    };
+    const compiled = (code) => `// Generated\n${code}`;
+    const later = {
+      [`${name}/index.js`]: compiled(`require('./' + ['build'].pop())`),
+      [`${name}/build.js`]: compiled(`console.log('ours')`),
+    };
+    const tool = buildCheckout('bin/cli.js', files, later);
+    write(join(tool.server, '..'), { [`${name}/build.js`]: `console.log('theirs')` });
+    succeeds(tool.run(), 'ours\n');
+    if (name === 'lib') assert.equal(tool.warnings, []);
+  });
+}
+
+test('a development dependency that a command only tries gets a warning', () => {
+  const json = { bin: 'cli.js', devDependencies: { orm: '1' } };
+  const files = { 'cli.js': `try { console.log(require('orm')) } catch { console.log('none') }`, 'package.json': json };
+  const build = (flags) =>
+    buildCheckout('cli.js', files, installed('orm', { 'index.js': `module.exports = 'ours'` }), { flags });
+  assert.match(build([]).warnings[0].message, /^orm is a development dependency.*--external orm/);
+  assert.equal(build(['--include', 'orm']).warnings, []);
+  succeeds(build(['--external', 'orm']).run(), 'none\n');
 });
 
 test('a committed template keeps its .env and .npmrc, unless they hold a password', () => {

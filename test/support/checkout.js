@@ -9,7 +9,7 @@ export function buildCheckout(entry, files, later, { flags = [], command = ':' }
   const cwd = folder({ 'package.json': { name: 'job' }, ...files });
   succeeds(run(['sh', '-c', COMMIT], { cwd }));
   succeeds(run(['sh', '-c', command], { cwd: write(cwd, later) }));
-  const [server, extracted] = [folder(), folder()];
+  const [server, extracted] = [join(folder(), 'server'), folder()];
   const file = join(server, 'tool');
   const result = JSON.parse(succeeds(polyglot(['build', entry, '-o', file, '--json', ...flags], { cwd })));
   fs.rmSync(cwd, { recursive: true });

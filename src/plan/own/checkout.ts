@@ -1,38 +1,58 @@
 // What the files that git ignores are: the work of a build step, settings, or otherwise the author's own.
 
 import { statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { isFile, isModuleFile, isWithin, readStart } from '../../project/files.js';
 import type { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';
+import { readText } from '../../project/read-text.js';
 
 const LARGEST_SETTINGS_BYTES = 20_000;
 export const NAMED_AS_SETTINGS =
   /(conf(ig)?|settings?|secrets?|credentials?|keys|env|local)\.([cm]?[jt]s|json|ya?ml|toml|ini)$/i;
 
+const GENERATED_FOLDER = /gen(erated)?|build|dist|out|lib/;
+const RELATIVE_LOAD = /\b(?:require|import|from)\s*\(?\s*["'](\.[^"']+)/g;
+
+export const isLog = (path: string): boolean => /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/.test(path);
+
 export const isShort = (file: string): boolean =>
   (attempt(() => statSync(file).size) ?? Infinity) <= LARGEST_SETTINGS_BYTES;
 
 export class Checkout {
+  private loadedByEntry: string[] | undefined;
+
   constructor(
     private readonly project: Project,
     private readonly git: GitRules,
   ) {}
 
-  /** `dist/` when git ignores it, and it holds the entry or is published. */
+  /** `dist/` when git ignores it, and it holds the program or is published. */
   isBuildOutput(path: string): boolean {
-    const { git, project } = this;
+    const { git } = this;
     if (!git.isIgnored(path)) return false;
     let top = path;
     while (git.isCovered(dirname(top))) top = dirname(top);
     const isInIgnoredFolder = top !== path || !isFile(path);
-    return isInIgnoredFolder && (isWithin(project.entry, top) || git.isPublished(path));
+    return isInIgnoredFolder && (this.holdsProgram(top) || git.isPublished(path));
+  }
+
+  /** It has the entry or `main`, or it is the `lib/` that `bin/tool` loads. */
+  private holdsProgram(folder: string): boolean {
+    const { entry, json } = this.project;
+    if (isWithin(entry, folder)) return true;
+    this.loadedByEntry ??= [...readText(entry, true).matchAll(RELATIVE_LOAD)].map(([, name]) =>
+      join(dirname(entry), `${name}`),
+    );
+    const starts =
+      typeof json.main === 'string' ? [this.project.fileAt(json.main), ...this.loadedByEntry] : this.loadedByEntry;
+    return GENERATED_FOLDER.test(basename(folder)) && starts.some((file) => isWithin(file, folder));
   }
 
   private isInGeneratedFolder(file: string): boolean {
     const folder = dirname(file);
-    return this.git.isIgnored(folder) && /gen(erated)?|build|dist|out|lib/.test(this.project.pathOf(folder));
+    return this.git.isIgnored(folder) && GENERATED_FOLDER.test(this.project.pathOf(folder));
   }
 
   /** `src/config.ts` for `dist/config.js`, and `src/config.json` for its copy there. */

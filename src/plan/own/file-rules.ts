@@ -10,7 +10,7 @@ import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/
 import { GitRules } from '../../project/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
-import { Checkout, NAMED_AS_SETTINGS } from './checkout.js';
+import { Checkout, isLog, NAMED_AS_SETTINGS } from './checkout.js';
 import { SecretRules } from './secret-rules.js';
 
 export const isBuiltFile = (file: string): boolean =>
@@ -77,7 +77,7 @@ export class FileRules {
     const isMade = this.state.isMadeByProgram(path);
     // A job that runs from `dist/` keeps its state among the compiler's output.
     const isInNoClone = this.checkout.isBuildOutput(path)
-      ? isMade && !this.checkout.sourceOfBuilt(path)
+      ? (isMade || isLog(this.project.pathOf(path))) && !this.checkout.sourceOfBuilt(path)
       : (isMade || this.state.isLogOrDatabase(this.project.pathOf(path))) && this.git.isUntracked(path);
     return isInNoClone && isFile(path) && !isScript(path) ? 'not in git, and written by the program' : undefined;
   }

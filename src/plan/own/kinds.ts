@@ -40,8 +40,9 @@ export function kindOf(
   // From the working folder, a package.json may be that of whichever project the job works on.
   const isManifest = basename(file) === 'package.json' && !selection.working.has(file);
   if (isImportedCode || isManifest || platformsOf(file)) return 'sealed';
-  // What git ignores is the program's to rewrite, even `public/data.js`.
-  if (rules.git.isIgnored(file) && !rules.checkout.isBuildOutput(file)) return 'default';
+  // What git ignores is the program's to rewrite, even `public/data.js`. But a command's user has a `lib/build.js` too.
+  const isCommandsCode = project.isCommand && isScript(file) && !!node && !isWritten;
+  if (rules.git.isIgnored(file) && !rules.checkout.isBuildOutput(file) && !isCommandsCode) return 'default';
   if (isScript(file) || node?.module.format === 'commonjs') return 'sealed';
   if (isForInterpreter(file)) return 'script';
   return !project.isCommand || isWritten || isDatabase(file) ? 'default' : 'own';

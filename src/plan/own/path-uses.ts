@@ -51,14 +51,14 @@ function asUsedPath(project: Project, use: UsedPath['use'], { name, text, isTail
 }
 
 /** A module that neither knows its place nor uses `fs` may still pass a path on, or load a file inside `try`. */
-export async function followPathsEverywhere({ rules, project }: Context, graph: ModuleGraph): Promise<void> {
+export async function followPathsEverywhere({ rules }: Context, graph: ModuleGraph): Promise<void> {
   const { own } = graph;
   const loadsIgnored = ({ edges }: GraphNode): boolean =>
     edges.some(({ target: { file } }) => file && !isInstalled(file) && rules.git.isIgnored(file));
   const mayHaveState = (): boolean => own.some((node) => node.module.uses?.flows.uses.length || loadsIgnored(node));
-  // nunjucks.configure('views')
-  const mayNameWorkingPaths = !project.isCommand && own.length < graph.all.length;
-  if (own.length > MOST_FOLLOWED_MODULES || !(mayNameWorkingPaths || mayHaveState())) return;
+  // nunjucks.configure('views'), or try { require('orm') }
+  const usesPackages = own.length < graph.all.length;
+  if (own.length > MOST_FOLLOWED_MODULES || !(usesPackages || mayHaveState())) return;
   for (const { module, edges } of own.filter((node) => isCode(node.module) && !node.module.uses)) {
     const { uses, loads } = await withOwnUses(module);
     module.uses = uses;

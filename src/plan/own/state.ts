@@ -3,12 +3,12 @@ import { dirname, join } from 'node:path';
 import { isFile, isScript } from '../../project/files.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
+import { isLog } from './checkout.js';
 import type { StateRules } from './file-rules.js';
 import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
 
 const PLACEHOLDERS = ['.gitkeep', '.keep'];
 const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
-const LOG = /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/;
 const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal)?$/;
 /** new Database(file, { readonly: true }) */
 const ONLY_READS = /read_?only|fileMustExist/i;
@@ -38,7 +38,7 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   const optional = new Set(edges.map(({ target }) => `${target.file}`).filter((file) => !needed.has(file)));
   const isDemanded = (file: string): boolean => needed.has(file) || (isRead(file) && !isProbed(file));
 
-  const isLogOrDatabase = (path: string): boolean => LOG.test(path) || (writesDatabases && isDatabase(path));
+  const isLogOrDatabase = (path: string): boolean => isLog(path) || (writesDatabases && isDatabase(path));
 
   function reasonIfIgnored(file: string, path: string): string | undefined {
     if (isScript(file) && needed.has(file)) return;
