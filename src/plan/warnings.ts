@@ -6,7 +6,7 @@ import { runtimeDependencies } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
 import type { Context } from './context.js';
 import type { Gathered } from './gather.js';
-import { type Edge, isLoad, type ModuleGraph } from './module-graph.js';
+import { isLoad, type ModuleGraph } from './module-graph.js';
 
 /** A larger package that can change the user, such as a process manager, does so only when it is told to. */
 const SMALL_PACKAGE_BYTES = 5000;
@@ -45,13 +45,21 @@ export function warnOfWasmImports(graph: ModuleGraph, { major, minor }: NodeRequ
 
 /** try { require('orm') } catch { require(join(cwd, 'node_modules/orm')) }, where `orm` is there for the command's tests. */
 export function warnOfDevelopmentCopies({ project, rules }: Context, graph: ModuleGraph): Warning[] {
-  const declared = runtimeDependencies({ ...project.json, peerDependencies: {} });
-  const edges = project.isCommand ? graph.own.flatMap(({ edges, reach }) => (reach === 'stray' ? [] : edges)) : [];
-  const namesOf = (chosen: Edge[]): string[] =>
-    chosen.flatMap(({ target }) => (target.is === 'module' && target.found?.package.name) || []);
-  const needed = [...namesOf(edges.filter(({ isOptional }) => !isOptional)), ...rules.includedPackages];
-  return [...new Set(namesOf(edges))]
-    .filter((name) => project.json.devDependencies?.[name] && !declared.includes(name) && !needed.includes(name))
+  const running = project.isCommand ? graph.own.filter(({ reach }) => reach !== 'stray') : [];
+  const loaded = (isOptional: boolean): string[] =>
+    running
+      .flatMap((node) => graph.targetsOf(node, (edge) => !!edge.isOptional === isOptional))
+      .flatMap(({ module }) => module.owner?.name ?? []);
+  const computed = running.flatMap(({ module }) => module.uses?.computed ?? []);
+  const tried = [...loaded(true), ...computed.flatMap(({ isOptional, strings }) => (isOptional ? strings : []))];
+  const wanted = [
+    ...loaded(false),
+    ...runtimeDependencies({ ...project.json, peerDependencies: {} }),
+    ...rules.includedPackages,
+  ];
+  const isEmbedded = (name: string): boolean => graph.all.some(({ module }) => module.owner?.name === name);
+  return [...new Set(tried)]
+    .filter((name) => project.json.devDependencies?.[name] && !wanted.includes(name) && isEmbedded(name))
     .map((name) => ({
       message: `${name} is a development dependency that the code can do without, and your copy was embedded. To use the one in its user's project, add --external ${name}. To keep it, add --include ${name}.`,
     }));

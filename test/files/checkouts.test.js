@@ -215,7 +215,10 @@ for (const name of ['lib', 'es5']) {
 
 test('a development dependency that a command only tries gets a warning', () => {
   const json = { bin: 'cli.js', devDependencies: { orm: '1' } };
-  const files = { 'cli.js': `try { console.log(require('orm')) } catch { console.log('none') }`, 'package.json': json };
+  const files = {
+    'cli.js': `try { console.log(require(process.argv[2] ? 'orm/part' : 'orm')) } catch { console.log('none') }`,
+    'package.json': json,
+  };
   const build = (flags) =>
     buildCheckout('cli.js', files, installed('orm', { 'index.js': `module.exports = 'ours'` }), { flags });
   assert.match(build([]).warnings[0].message, /^orm is a development dependency.*--external orm/);

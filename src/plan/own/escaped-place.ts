@@ -97,7 +97,8 @@ export function addFilesNamedBy(
       if (isBareWord && !isFolder(pattern))
         selection.addFiles(
           filesIn(base).filter(
-            (file) => !isScript(file) && [basename(file), basename(file, extname(file))].includes(text),
+            (file) =>
+              !isScript(file) && [basename(file), basename(file, extname(file))].includes(text) && !isBuiltFile(file),
           ),
           'alone',
         );
