@@ -25,7 +25,8 @@ const PROGRAM = `const fs = require('fs'), { join } = require('path'), { promisi
     rename: (call, a, b) => call('rename')(a, b),
     // A copy of a folder fails, and libuv then removes the target, out of the guard's sight.
     copy: (call, a, b) => (a === b || (fs.existsSync(a) && fs.statSync(a).isDirectory()) ? 0 : call('copyFile')(a, b)),
-    cp: (call, a, b) => (a.startsWith(b) || b.startsWith(a) ? 0 : call('cp')(a, b, { recursive: true })),
+    // Node looks at both paths at once, so with two wrong ones either error may come first.
+    cp: (call, a, b) => (a.startsWith(b) || b.startsWith(a) ? 0 : call('cp')(a, fs.existsSync(a) ? b : at('unused'), { recursive: true })),
     shell: (call, a, b, text) => execFileSync('sh', ['-c', '{ cat "$1"; echo "$2" >> "$1"; } 2>/dev/null; :', 'sh', a, text], { encoding: 'utf8' }),
   };
   const dump = (path) => (fs.statSync(path).isFile() ? fs.readFileSync(path, 'utf8') : fs.readdirSync(path).map((name) => [name, dump(join(path, name))]));
