@@ -42,10 +42,11 @@ function stringsInManifest({ project }: Context, graph: ModuleGraph): string[] {
 /** The strings in the project's settings: its package.json, the JSON that it reads or imports, and its secret scripts. */
 export function stringsInSettings(context: Context, graph: ModuleGraph, selection: Selection): string[] {
   const imported = graph.own.filter(({ reach }) => reach === 'certain').map(({ module }) => module.file);
-  const named = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
   // A config that stays out for its password still names the templates.
   const secrets = [...selection.beside.keys()].filter((file) => isFile(file) && context.rules.isSecret(file));
-  const json = [...imported, ...named, ...secrets].filter((file) => file.endsWith('.json') && isSettingsData(file));
+  const json = [...imported, ...selection.namedAlone, ...secrets].filter(
+    (file) => file.endsWith('.json') && isSettingsData(file),
+  );
   const texts = [...json, ...secrets.filter(isModuleFile)].map(settingsTextOf);
   return [...stringsInManifest(context, graph), ...texts.flatMap(stringsIn)];
 }
@@ -54,9 +55,9 @@ const isAuthorsData = ({ rules }: Context, path: string): boolean =>
   !isScript(path) && (rules.checkout.isAuthorsOwn(path) || (isFile(path) && rules.isSecret(path)));
 
 /** The program may create 'var/count', in a folder that a clone has. */
-function addFolderFor({ rules }: Context, selection: Selection, pattern: string): void {
+function addFolderFor(selection: Selection, pattern: string): void {
   const folder = dirname(fixedPart(pattern));
-  if (isFolder(folder) && !selection.isTooWide(folder) && !rules.git.isIgnored(folder)) selection.addFolder(folder);
+  if (selection.isFolderOfClone(folder)) selection.addFolder(folder);
 }
 
 /** global.root + '/data/motd.txt', or commandDir('cmds'). Each string is tried from `folder` and those above it. */
@@ -102,8 +103,7 @@ export function addFilesNamedBy(
           ),
           'alone',
         );
-      else if (pattern !== project.entry && !addPattern(context, selection, pattern))
-        addFolderFor(context, selection, pattern);
+      else if (pattern !== project.entry && !addPattern(context, selection, pattern)) addFolderFor(selection, pattern);
     }
   }
 }

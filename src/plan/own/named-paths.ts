@@ -137,7 +137,7 @@ export function addStartedScripts(
 
 /** A template says `include parts/row`, and a shell script `. ./lib.sh`. Those go in too. */
 export function addReferencedFiles({ project }: Context, selection: Selection): void {
-  const queue = new Set([...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : [])));
+  const queue = new Set(selection.namedAlone);
   for (const file of queue) {
     if (isScript(file) || !isFile(file)) continue;
     // A README or a lock file may mention any file, so among the project's sources only one of its own kind counts.

@@ -36,6 +36,15 @@ export class Selection {
 
   constructor(private readonly context: Context) {}
 
+  get namedAlone(): string[] {
+    return [...this.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
+  }
+
+  /** Whether a clone has the folder, so that the program may create a file there and take the folder for granted. */
+  isFolderOfClone(folder: string): boolean {
+    return isFolder(folder) && !this.isTooWide(folder) && !this.context.rules.git.isIgnored(folder);
+  }
+
   /** Whether embedding the folder would mean embedding a project, or the sources around its entry. */
   isTooWide(folder: string): boolean {
     const { project } = this.context;

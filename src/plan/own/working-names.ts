@@ -64,11 +64,10 @@ export function namedInFile(file: string): string[] {
 /** Gives paths from the project's folder. `settings` are the strings in the project's JSON. */
 export function guessNames(context: Context, graph: ModuleGraph, selection: Selection, settings: string[]): string[] {
   const running = graph.own.filter(({ reach }) => reach !== 'stray');
-  const namedAlone = [...selection.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
   const ofPackages = [...settingsOfPackages(context, graph).keys()];
   return [
     ...namedByStrings(running, settings),
-    ...namedAlone.flatMap(namedInFile),
+    ...selection.namedAlone.flatMap(namedInFile),
     ...namedByPackages(graph),
     ...ofPackages.filter((file) => !isScript(file) && !context.rules.isSecret(file)),
   ];

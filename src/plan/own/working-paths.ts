@@ -33,7 +33,7 @@ function addWorkingPattern(
   pattern: string,
   isSeen: boolean,
 ): string[] {
-  const { project, rules } = context;
+  const { project } = context;
   const path = fixedPart(pattern);
   if (selection.isTooWide(path)) {
     // `${name}.json`
@@ -61,8 +61,7 @@ function addWorkingPattern(
   }
   // The program may create it, in a folder that a clone has.
   const folder = dirname(path);
-  if (!isSeen || !isFolder(folder) || !isInProject(context, selection, folder) || rules.git.isIgnored(folder))
-    return [];
+  if (!isSeen || !isInProject(context, selection, folder) || !selection.isFolderOfClone(folder)) return [];
   selection.addFolder(folder);
   return [folder];
 }
