@@ -32,6 +32,8 @@ export interface BuildOptions {
   failOnWarn?: boolean;
   /** Files (globs) or packages to embed even though the code was not seen to need them. */
   include?: string[];
+  /** Also embed the files that git tracks, less secrets and clutter. */
+  includeTracked?: boolean;
   /** Files (globs) never to embed. */
   exclude?: string[];
   /** The folder that stands for the project's root at run time, from the executable's folder or `~/`. */

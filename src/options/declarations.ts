@@ -79,6 +79,11 @@ export const OPTION_GROUPS = {
       parse: listOf(text),
       repeats: true,
     },
+    includeTracked: {
+      flag: '--include-tracked',
+      help: 'Also embed what git tracks, less secrets and clutter',
+      parse: boolean,
+    },
     exclude: { flag: '--exclude <glob>', help: 'Never embed these files', parse: listOf(text), repeats: true },
     dataDir: {
       flag: '--data-dir <folder>',
