@@ -7,7 +7,8 @@ const PARTS = {
   cache: ['cache', 'prune', 'unpack', 'code-cache'],
   start: ['loader', 'own-release', 'places', 'guard', 'offspring'],
   scripted: ['scripted'],
-  job: ['settings', 'lock', 'supervisor'],
+  job: ['settings', 'lock'],
+  'job/supervisor': ['supervisor'],
   'job/report': ['run-report', 'ping'],
 };
 

@@ -1,15 +1,14 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Settings } from './contract/manifest.js';
 import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
 import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
+import { checkSettings, keepsState, noteOnCertificates, settingsOf, warnOfBareTimes } from './executable/settings.js';
 import { writeAtomically } from './executable/write-atomically.js';
 import { type Bundle, link } from './link/link.js';
 import { UnlinkablePackages } from './link/linked/link-program.js';
 import type { BuildOptions } from './options/build-options.js';
-import type { ParsedOptions } from './options/declarations.js';
 import { describeNode } from './options/node-versions.js';
 import { parseOptions } from './options/parse-options.js';
 import { failure, PolyglotError, usageError, type Warning, withPosition } from './options/polyglot-error.js';
@@ -47,32 +46,6 @@ function existingFile(path: string, role: string): string {
   );
 }
 
-function settingsOf(options: ParsedOptions, nodeFlags: string[]): Settings | undefined {
-  const { env, requireEnv, dotenv, chdir, lock, timeout: timeoutMs, quietSuccess, log, ping } = options;
-  if (ping && env?.[ping]) {
-    throw usageError(
-      `a default for ${ping} would put the monitor's address in the file, and it is a secret. Set it on the server, or in the file that --dotenv names.`,
-    );
-  }
-  const all = {
-    env,
-    requireEnv,
-    dotenv,
-    chdir,
-    nodeFlags,
-    prelude: !!options.prelude,
-    lock,
-    timeoutMs,
-    quietSuccess,
-    log,
-    ping,
-  };
-  const set = Object.entries(all).filter(([, value]) =>
-    typeof value === 'object' ? Object.keys(value).length > 0 : value,
-  );
-  return set.length > 0 ? Object.fromEntries(set) : undefined;
-}
-
 /** A package that esbuild fails on is planned again as real files. */
 async function planAndLink(project: Project, options: PlanOptions, inputs: Set<string>): Promise<[Plan, Bundle]> {
   const plan = await makePlan(project, options, inputs);
@@ -84,8 +57,11 @@ async function planAndLink(project: Project, options: PlanOptions, inputs: Set<s
   }
 }
 
-async function buildParsed(options: ParsedOptions, inputs: Set<string>): Promise<BuildResult> {
+async function buildGiven(given: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
   const startedAt = performance.now();
+  const options = parseOptions(given, (name) => `option "${name}"`);
+  checkSettings(options);
+  const schedule = options.schedule && (await import('./cron/schedule.js')).parseSchedule(options.schedule);
   if (!options.entry) throw usageError('option "entry" is missing. Name the main file of the program.');
   for (const path of [options.entry, options.tsconfig, options.prelude]) if (path) inputs.add(resolve(path));
   const entry = existingFile(options.entry, 'entry');
@@ -105,20 +81,23 @@ async function buildParsed(options: ParsedOptions, inputs: Set<string>): Promise
     { ...options, output, node: floor, nodeFlags, openCache, unlinkable: new Map() },
     inputs,
   );
-  const { node, nodes, platforms, warnings } = plan;
+  const { node, nodes, platforms } = plan;
+  const warnings = [...warnOfBareTimes(given), ...plan.warnings];
   assertNotAnInput(output, inputs);
   if (options.failOnWarn && warnings.length > 0) {
     throw new PolyglotError(
       `nothing was written, because of --fail-on-warn:\n${warnings.map(withPosition).join('\n')}`,
     );
   }
-  const settings = settingsOf(options, plan.nodeFlags);
+  const settings = settingsOf(plan, bundle.contents);
   const pieces = await renderExecutable(bundle, {
     shebang: options.shebang ?? '/bin/sh',
     node,
     nodes,
     platforms,
     settings,
+    schedule,
+    keepsState: keepsState(plan),
     prelude,
   });
   writeAtomically(output, pieces, options.mode);
@@ -130,17 +109,14 @@ async function buildParsed(options: ParsedOptions, inputs: Set<string>): Promise
     ...describeMachines(plan),
     ...bundle.contents,
     warnings,
-    notes: bundle.notes,
+    notes: [...bundle.notes, ...noteOnCertificates(plan, bundle.contents)],
   };
 }
 
 /** Builds, and adds every file that the result depends on to `inputs`, even on failure. */
 export async function buildTracking(options: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
   try {
-    return await buildParsed(
-      parseOptions(options, (name) => `option "${name}"`),
-      inputs,
-    );
+    return await buildGiven(options, inputs);
   } catch (error) {
     throw failure(`build ${options?.entry}`, error);
   }

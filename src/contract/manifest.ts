@@ -7,17 +7,29 @@ export interface NodeRequirement {
   abi?: number;
 }
 
+/** A file of variables that the program loads by itself, as with `dotenv/config`. */
+export interface LoadedDotenv {
+  /** Its path from the working folder, if the program names it so. */
+  working?: string;
+  /** Where it lies from the executable's folder. With `working`, that holds for a run in that folder. */
+  outside?: string;
+}
+
 /** What the program is run under. Paths are relative to the executable's real folder, or begin with `~/`. */
 export interface Settings {
   env?: Record<string, string>;
   /** Names, each with its description. */
   requireEnv?: Record<string, string>;
   dotenv?: string;
+  /** Read for `requireEnv` and `ping` alone. The program gets their variables in its own way. */
+  loadedDotenvs?: LoadedDotenv[];
   chdir?: string;
   nodeFlags?: string[];
   prelude?: boolean;
   lock?: boolean;
   timeoutMs?: number;
+  retries?: number;
+  retryDelayMs?: number;
   quietSuccess?: boolean;
   log?: string;
   /** The name of the variable that holds a monitor's address. */
@@ -54,6 +66,10 @@ export interface Manifest {
   /** Whether the linked program holds packages. */
   linksPackages?: boolean;
   settings?: Settings;
+  /** The default for `deploy` and `cron add`. A run does not look at it. */
+  schedule?: string;
+  /** The code is seen to write files in its folder, which a cluster must then keep. */
+  keepsState?: boolean;
   nodes?: CarriedNode[];
   /** The names of the other sections, in the head and in the body. */
   sections: string[];

@@ -4,8 +4,8 @@ import type { Settings } from './manifest.js';
 export const isReadAtStart = (name: string): boolean =>
   /^(NODE_(?!ENV$)|UV_|OPENSSL_|SSL_CERT_|LD_|DYLD_|MALLOC_|ICU_|LC_|LANG$|POLYGLOT_NODE$)/.test(name);
 
-export const needsSupervisor = ({ timeoutMs, quietSuccess, log, ping }: Settings): boolean =>
-  !!(timeoutMs || quietSuccess || log || ping);
+export const needsSupervisor = ({ timeoutMs, retries, quietSuccess, log, ping }: Settings): boolean =>
+  !!(timeoutMs || retries || quietSuccess || log || ping);
 
 export const hasJobOption = (settings: Settings): boolean => !!settings.lock || needsSupervisor(settings);
 
@@ -13,5 +13,11 @@ export const hasJobOption = (settings: Settings): boolean => !!settings.lock || 
 export const flagsForFirstNode = (settings: Settings): string[] =>
   needsSupervisor(settings) ? [] : (settings.nodeFlags ?? []);
 
+/** The shell cannot tell where a relative file of certificates lies, so the runtime applies that default. */
+export const defaultsForShell = ({ env = {} }: Settings): [name: string, value: string][] =>
+  Object.entries(env).filter(([name, value]) => name !== 'NODE_EXTRA_CA_CERTS' || value.startsWith('/'));
+
 export const needsShell = (settings: Settings): boolean =>
-  !!settings.prelude || flagsForFirstNode(settings).length > 0 || Object.keys(settings.env ?? {}).some(isReadAtStart);
+  !!settings.prelude ||
+  flagsForFirstNode(settings).length > 0 ||
+  defaultsForShell(settings).some(([name]) => isReadAtStart(name));

@@ -9,7 +9,7 @@ export function describeVariables({ env = {}, requireEnv = {} }: Settings): stri
   ];
 }
 
-function describeDuration(ms: number): string {
+export function describeDuration(ms: number): string {
   if (ms % 3_600_000 === 0) return `${ms / 3_600_000}h`;
   return ms % 60_000 === 0 ? `${ms / 60_000}m` : `${ms / 1000}s`;
 }
@@ -18,6 +18,8 @@ function describeDuration(ms: number): string {
 export function describeJob({
   lock,
   timeoutMs,
+  retries,
+  retryDelayMs,
   quietSuccess,
   log,
   ping,
@@ -29,6 +31,8 @@ export function describeJob({
   return [
     lock && '--lock',
     timeoutMs && `--timeout ${describeDuration(timeoutMs)}`,
+    retries && `--retries ${retries}`,
+    retryDelayMs && `--retry-delay ${describeDuration(retryDelayMs)}`,
     quietSuccess && '--quiet-success',
     log && `--log ${log}`,
     ping && `--ping ${ping}`,

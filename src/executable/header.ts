@@ -1,6 +1,6 @@
 import type { CarriedNode, Manifest, Settings } from '../contract/manifest.js';
 import { shellQuote } from '../contract/shell-quote.js';
-import { flagsForFirstNode, needsShell } from '../contract/start-variables.js';
+import { defaultsForShell, flagsForFirstNode, needsShell } from '../contract/start-variables.js';
 import { describeNode } from '../options/node-versions.js';
 import { readTemplate } from './assets.js';
 import { describeJob, describeVariables } from './describe.js';
@@ -49,7 +49,7 @@ function settingsLines(settings: Settings): string[] {
   const setDefault = ([name, value]: [string, string]): string =>
     `  [ -n "\${${name}-}" ] || { ${assign(name, value)}; export ${name}; _pg_defaulted="$_pg_defaulted ${name}"; }`;
   return fill('settings', {
-    DEFAULTS: Object.entries(settings.env ?? {}).map(setDefault),
+    DEFAULTS: defaultsForShell(settings).map(setDefault),
     PRELUDE: settings.prelude ? fill('prelude') : [],
     NODE_FLAGS: `  ${assign('_pg_flags', flagsForFirstNode(settings).map(shellQuote).join(' '))}`,
   });

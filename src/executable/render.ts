@@ -16,6 +16,8 @@ export interface RenderOptions {
   platforms: string[] | undefined;
   nodes: NodeBinary[];
   settings: Settings | undefined;
+  schedule: string | undefined;
+  keepsState: boolean;
   prelude: string | undefined;
 }
 
@@ -97,6 +99,8 @@ export async function renderExecutable(bundle: Bundle, options: RenderOptions): 
     start,
     linksPackages: contents.packages.some(({ treatment }) => treatment === 'bundled') || undefined,
     settings,
+    schedule: options.schedule,
+    keepsState: options.keepsState || undefined,
     nodes: nodes.length > 0 ? nodes.map(([carried]) => carried) : undefined,
     sections: all.map((section) => section.name),
     body: hasBody ? body.map((bytes, at) => [`${bodySections[at]?.name}`, bytes.length, checksum(bytes)]) : undefined,

@@ -54,10 +54,16 @@ export interface BuildOptions {
   lock?: boolean;
   /** Stop a run after this long, as in `90s`, `10m` or `1h30m`, or a number of seconds. It then exits 124. */
   timeout?: string | number;
+  /** After a failure or a timeout, run the program again, up to this many more times. */
+  retries?: string | number;
+  /** The wait before the second try, written as `timeout` is. Each later one is twice as long. Default: `30s`. */
+  retryDelay?: string | number;
   /** Print nothing unless the run fails. */
   quietSuccess?: boolean;
   /** A file to append each run's output to, from the executable's folder or `~/`. */
   log?: string;
-  /** The name of a variable that holds, at run time, the address of a Healthchecks, Uptime Kuma or Cronitor monitor. */
+  /** The name of a variable that holds, at run time, the address of a monitor such as Healthchecks. */
   ping?: string;
+  /** When the job is to run, as in `45 10 * * *`. It is the default of `polyglot deploy` and `polyglot cron add`. */
+  schedule?: string;
 }

@@ -2,14 +2,17 @@ import type { BuildOptions } from './build-options.js';
 import {
   addressVariable,
   boolean,
+  count,
   duration,
   listOf,
   loaders,
   matching,
   mode,
   nodeBinaries,
+  outputName,
   type Parser,
   pairs,
+  plainPath,
   platforms,
   target,
   text,
@@ -34,7 +37,7 @@ export const OPTION_GROUPS = {
     output: {
       flag: '-o, --output <file>',
       help: "File to write, or folder/ (default: the entry's name, without extension)",
-      parse: text,
+      parse: outputName,
       isPath: true,
     },
     shebang: {
@@ -88,7 +91,7 @@ export const OPTION_GROUPS = {
     dataDir: {
       flag: '--data-dir <folder>',
       help: "Folder that stands for the project's root at run time",
-      parse: text,
+      parse: plainPath,
     },
   },
   Machines: {
@@ -123,8 +126,8 @@ export const OPTION_GROUPS = {
       parse: pairs(VARIABLE, 'NAME or NAME=description, with letters, digits and _ in the name', true),
       repeats: true,
     },
-    dotenv: { flag: '--dotenv <path>', help: 'Read variables from this file at run time', parse: text },
-    chdir: { flag: '--chdir <folder>', help: 'Run in this folder', parse: text },
+    dotenv: { flag: '--dotenv <path>', help: 'Read variables from this file at run time', parse: plainPath },
+    chdir: { flag: '--chdir <folder>', help: 'Run in this folder', parse: plainPath },
     nodeFlag: {
       flag: '--node-flag <flag>',
       help: 'Start Node with this flag',
@@ -141,13 +144,20 @@ export const OPTION_GROUPS = {
   Jobs: {
     lock: { flag: '--lock', help: 'One run at a time; another start exits 75', parse: boolean },
     timeout: { flag: '--timeout <time>', help: 'Stop the run after 90s, 10m, 1h30m..., and exit 124', parse: duration },
+    retries: { flag: '--retries <count>', help: 'Try again after a failure, this many times', parse: count },
+    retryDelay: {
+      flag: '--retry-delay <time>',
+      help: 'First wait, which doubles (default: 30s)',
+      parse: duration,
+    },
     quietSuccess: { flag: '--quiet-success', help: 'Print nothing unless the run fails', parse: boolean },
-    log: { flag: '--log <file>', help: "Append each run's output to this file", parse: text },
+    log: { flag: '--log <file>', help: "Append each run's output to this file", parse: plainPath },
     ping: {
       flag: '--ping <VARIABLE>',
       help: 'Report each run to the monitor whose address is in this variable',
       parse: addressVariable,
     },
+    schedule: { flag: '--schedule <fields>', help: 'Default schedule for deploy and cron add', parse: text },
   },
 };
 

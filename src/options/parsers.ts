@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import type { Loaders } from '../contract/linker.js';
 import type { NodeRequirement } from '../contract/manifest.js';
 import { PLATFORMS } from '../contract/platforms.js';
@@ -14,6 +15,18 @@ export const boolean: Parser<boolean> = (value, reject) =>
 
 export const text: Parser<string> = (value, reject) =>
   typeof value === 'string' && value !== '' && !value.includes('\0') ? value : reject('a string that is not empty');
+
+/** No shell sees a setting, so `$HOME/job.log` would make a folder named `$HOME`. */
+export const plainPath: Parser<string> = (value, reject) =>
+  /(^|\/)\$(\{\w+\}|[A-Z][A-Z\d_]+\b)/.test(text(value, reject))
+    ? reject('a path in which no variable is expanded (write ~/ for the home folder)')
+    : text(value, reject);
+
+/** The other paths with `~/` mean the home of whoever runs the file, and this one that of whoever builds it. */
+export const outputName: Parser<string> = (value, reject) => plainPath(value, reject).replace(/^~(?=\/)/, homedir);
+
+export const count: Parser<number> = (value, reject) =>
+  typeof value !== 'object' && /^\d{1,3}$/.test(`${value}`) ? Number(value) : reject('a whole number from 0 to 999');
 
 export const matching =
   (pattern: RegExp, expected: string): Parser<string> =>
@@ -68,10 +81,14 @@ export const target: Parser<NodeRequirement> = (value, reject) => {
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
+export const isBareNumber = (value: unknown): boolean => /^[\d.]+$/.test(`${value}`);
+
 export const duration: Parser<number> = (value, reject) => {
-  const written = /^[\d.]+$/.test(`${value}`) ? `${value}s` : `${value}`;
+  const written = isBareNumber(value) ? `${value}s` : `${value}`;
   const terms = [...written.matchAll(/(\d+(?:\.\d+)?)(ms|[smhd])/gy)];
-  const total = Math.ceil(terms.reduce((sum, [, count, unit = '']) => sum + Number(count) * Number(UNIT_MS[unit]), 0));
+  const total = Math.ceil(
+    terms.reduce((sum, [, amount, unit = '']) => sum + Number(amount) * Number(UNIT_MS[unit]), 0),
+  );
   const isWhole = terms.map(([term]) => term).join('') === written;
   return isWhole && total > 0 ? total : reject('a time such as 90s, 10m or 1h30m');
 };

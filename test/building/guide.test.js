@@ -59,7 +59,7 @@ test('the guide’s command is built, checked and run as it says', async () => {
 
 test('the guide’s job is deployed, scheduled, monitored and upgraded as it says', async () => {
   const pings = [];
-  const server = createServer(({ url }, response) => response.end(`${pings.push(url)}`)).listen(0, '127.0.0.1');
+  const server = createServer(({ url }, response) => response.end(pings.push(url) && 'OK')).listen(0, '127.0.0.1');
   await once(server, 'listening');
   try {
     await follow(jobTask, `http://127.0.0.1:${server.address().port}/uuid`);

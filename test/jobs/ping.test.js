@@ -1,10 +1,9 @@
-import { once } from 'node:events';
 import fs from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { NODE_MAJORS, nodeOf, testIf } from '../support/machine.js';
+import { monitor } from '../support/monitor.js';
 import {
   buildTool,
   fails,
@@ -30,20 +29,6 @@ const APP = {
     if (what === 'again') spawnSync(process.argv[1], ['exit', '9']);`,
 };
 const tool = buildTool(APP, ['--ping', 'PING', '--lock', '--log', 'job.log', '--dotenv', 'job.env']);
-
-/** A monitor on loopback. `answer` gives the status for the request with that number, or nothing to leave it waiting. */
-async function monitor(path = '/s3cret', answer = () => 200) {
-  const requests = [];
-  const server = createServer(async (request, response) => {
-    const body = Buffer.concat(await request.toArray());
-    const { pathname, searchParams } = new URL(request.url, 'http://mock');
-    const status = answer(requests.push({ path: pathname, query: Object.fromEntries(searchParams), body }));
-    if (status) response.writeHead(status).end();
-  });
-  await once(server.listen(0, '127.0.0.1').unref(), 'listening');
-  const env = { PING: `http://127.0.0.1:${server.address().port}${path}` };
-  return { requests, env, server, actions: () => requests.map((request) => request.path.split('/').pop()) };
-}
 
 test('Healthchecks hears the start and the end of a run, paired by an id', async () => {
   for (const via of THREE_WAYS) {
@@ -182,7 +167,7 @@ test('without an address the job still runs, and cron test says which it is', as
   const cases = [
     ['', /^Node: .*\n(.*\n)*Monitor: PING is not set, so nothing is sent/],
     ['PING=s3cret\n', 'Monitor: PING is not an http or https address'],
-    [`PING=${env.PING}\n`, 'Monitor: PING is set, so the run reports to Uptime Kuma'],
+    [`PING=${env.PING}\n`, "Monitor: cannot report this run's success to Uptime Kuma (ECONNREFUSED)"],
   ];
   for (const [table, said] of cases) {
     const result = machine(table).cron(['test', tool.file, '--', 'exit', '0'], { HOME: home });

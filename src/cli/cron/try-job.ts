@@ -7,7 +7,7 @@ import { say } from '../terminal.js';
 import { sayWarning } from './say-warning.js';
 
 function describeMail({ outputBytes, status, monitor }: Trial, recipient: string | undefined): string {
-  const isUnseen = status !== 0 && !monitor?.includes('reports to');
+  const isUnseen = status !== 0 && !/^reported this run's failure|reports to/.test(monitor ?? '');
   const noMail = (reason: string): string =>
     `Cron would send no mail: ${reason}${isUnseen ? ', so this failure would go unseen' : ''}`;
   if (recipient === '') return noMail('the table sets an empty MAILTO');

@@ -1,16 +1,17 @@
-import { readFileSync } from 'node:fs';
 import type { Settings } from '../../contract/manifest.js';
-import { hasJobOption, isReadAtStart, needsShell, needsSupervisor } from '../../contract/start-variables.js';
+import { hasJobOption, needsShell, needsSupervisor } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
 import type * as relaunch from '../boot/relaunch.js';
-import { parseDotenv } from './dotenv.js';
+import type * as certificates from './certificates.js';
 import type * as lock from './lock.js';
+import { Refusal } from './refusal.js';
 import type * as runReport from './report/run-report.js';
 import { isStartedByProgram, joinRun, passTokenOn } from './run-token.js';
 import { settingPath } from './setting-path.js';
-import type * as supervisor from './supervisor.js';
+import type * as supervisor from './supervisor/supervisor.js';
+import { Variables } from './variables.js';
 
-export interface Parts extends runReport.Parts {
+export interface Parts extends runReport.Parts, certificates.Parts {
   lock: typeof lock;
   relaunch: typeof relaunch;
   'run-report': typeof runReport;
@@ -18,48 +19,6 @@ export interface Parts extends runReport.Parts {
 }
 
 const LOCK_IS_HELD = 75;
-
-/** Why the program will not be started. */
-class Refusal {
-  constructor(
-    readonly status: number,
-    readonly message: string,
-  ) {}
-}
-
-function readDotenv(host: Host<Parts>, path: string): Record<string, string> {
-  try {
-    return parseDotenv(readFileSync(path));
-  } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (code !== 'ENOENT')
-      throw new Refusal(78, `cannot read ${path}: ${message}. Make it a readable UTF-8 file, or remove it.`);
-    host.say(`there is no ${path}, so no variable comes from it`);
-    return {};
-  }
-}
-
-/** Fills in the environment. Gives true if a variable changed that Node has already read. */
-function applyVariables(host: Host<Parts>, settings: Settings, stage: string): boolean {
-  const { env } = process;
-  const { env: defaults = {}, requireEnv = {}, dotenv } = settings;
-  const dotenvPath = dotenv && settingPath(host, dotenv);
-  const defaultedByShell = stage.split(' ').slice(1);
-  let isNodeStale = false;
-  for (const [name, value] of Object.entries(dotenvPath ? readDotenv(host, dotenvPath) : {})) {
-    if (env[name] && !(value && defaultedByShell.includes(name) && env[name] === defaults[name])) continue;
-    host.say(`${name} comes from ${dotenvPath}`);
-    isNodeStale ||= isReadAtStart(name) && env[name] !== value;
-    env[name] = value;
-  }
-  for (const [name, value] of Object.entries(defaults)) env[name] ||= value;
-  const missing = Object.entries(requireEnv).filter(([name]) => !env[name]);
-  if (missing.length > 0) {
-    const list = missing.map(([name, description]) => `\n  ${name}${description && `: ${description}`}`).join('');
-    throw new Refusal(78, `set these variables in the environment${dotenvPath ? ` or in ${dotenvPath}` : ''}:${list}`);
-  }
-  return isNodeStale;
-}
 
 function changeFolder(host: Host<Parts>, folder: string): void {
   const path = settingPath(host, folder);
@@ -72,27 +31,27 @@ function changeFolder(host: Host<Parts>, folder: string): void {
 }
 
 /** A process that the program started is part of its run, and reports nothing itself. */
-function openReport(host: Host<Parts>, settings: Settings): runReport.RunReport | undefined {
-  const isReported = hasJobOption(settings) && !isStartedByProgram(host);
-  return isReported ? host.part('run-report').openRunReport(host) : undefined;
+function openReport(host: Host<Parts>, variables: Variables): runReport.RunReport | undefined {
+  const isReported = hasJobOption(host.manifest.settings as Settings) && !isStartedByProgram(host);
+  return isReported ? host.part('run-report').openRunReport(host, variables) : undefined;
 }
 
-function refuse(host: Host<Parts>, settings: Settings, { status, message }: Refusal): void {
-  const report = openReport(host, settings);
+function refuse(host: Host<Parts>, variables: Variables, { status, message }: Refusal): void {
+  const report = openReport(host, variables);
   const told = status === LOCK_IS_HELD ? report?.skip() : report?.end(status, Buffer.from(message));
-  if (settings.log) host.part('supervisor').logSkippedRun(host, status, message);
+  if (host.manifest.settings?.log) host.part('supervisor').logSkippedRun(host, status, message);
   if (!told || !report?.address) return host.die(status, message);
   told.then((complaint) => host.die(status, complaint ? `${message}\nIt ${complaint}` : message));
 }
 
 /** Calls `begin` once the lock, if there is one, is taken. It gets the function that lets go of it. */
-function underLock(host: Host<Parts>, settings: Settings, begin: (release: () => void) => void): void {
-  if (!settings.lock) return begin(() => {});
+function underLock(host: Host<Parts>, variables: Variables, begin: (release: () => void) => void): void {
+  if (!host.manifest.settings?.lock) return begin(() => {});
   const { takeLock, releaseLock } = host.part('lock');
   function giveUp(status: number, message: string): void {
     // A run may hold one of its locks and miss another.
     releaseLock();
-    refuse(host, settings, new Refusal(status, message));
+    refuse(host, variables, new Refusal(status, message));
   }
   takeLock(host).then(
     (isTaken) =>
@@ -118,19 +77,22 @@ export function prepare(host: Host<Parts>, stage: string, run: () => void): void
     run();
   };
   if (stage === 'supervised') return host.part('supervisor').runSupervised(host, runProgram);
-  if (isOwnFork) return underLock(host, settings, runProgram);
+  const variables = new Variables(host, settings);
+  if (isOwnFork) return underLock(host, variables, runProgram);
   if (!stage && needsShell(settings)) return host.part('relaunch').handOver(host, process.execPath, '');
 
   try {
-    const isNodeStale = applyVariables(host, settings, stage);
+    const isNodeStale = variables.apply(stage);
     if (isNodeStale && !isSupervised) return host.part('relaunch').handOver(host, process.execPath, 'shell');
     if (settings.chdir) changeFolder(host, settings.chdir);
+    variables.readProgramsOwn();
+    variables.assertRequired();
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    return refuse(host, settings, error);
+    return refuse(host, variables, error);
   }
-  underLock(host, settings, (release) => {
-    const report = openReport(host, settings);
+  underLock(host, variables, (release) => {
+    const report = openReport(host, variables);
     if (isSupervised) return void host.part('supervisor').supervise(host, report, release);
     report?.start();
     if (report) process.on('exit', (status) => report.end(status & 0xff, Buffer.alloc(0)));

@@ -19,6 +19,8 @@ export interface LastRun {
   status?: number;
   signal?: string;
   isRunning?: boolean;
+  /** It was started from a terminal or by `cron test`, and so not by a scheduler. */
+  isByHand?: boolean;
 }
 
 export type RecordEnd = (status: number, signal?: string) => void;
@@ -46,17 +48,19 @@ function save(folder: string, name: string, record: object): void {
 }
 
 /** Records that a run has begun, and gives the function that records its end. Neither ever throws. */
-export function recordStart(executable: string): RecordEnd {
+export function recordStart(executable: string, isByHand: boolean): RecordEnd {
   const folder = attempt(() => (isAbsolute(homedir()) ? privateFolder(folderFor(executable), 'shared') : undefined));
   if (!folder) return () => {};
   const name = nameFor(process.argv.slice(2));
   const startedAt = new Date(Date.now() - process.uptime() * 1000).toISOString();
   attempt(() => {
-    save(folder, name, { startedAt, owner: ownerTag() });
+    save(folder, name, { startedAt, isByHand, owner: ownerTag() });
     for (const old of newestFirst(folder).slice(MOST_RECORDS)) rmSync(join(folder, old));
   });
   return (status, signal) =>
-    attempt(() => save(folder, name, { startedAt, durationMs: Math.round(process.uptime() * 1000), status, signal }));
+    attempt(() =>
+      save(folder, name, { startedAt, isByHand, durationMs: Math.round(process.uptime() * 1000), status, signal }),
+    );
 }
 
 function readRecord(path: string): LastRun | undefined {

@@ -67,8 +67,29 @@ const cronitor: Monitor = {
   },
 };
 
-/** The path tells them apart. The host cannot, since two of them are often self-hosted. */
-export function monitorAt({ pathname }: URL): Monitor {
+/** Its check-ins have no room for output. */
+const sentry: Monitor = {
+  name: 'Sentry',
+  requestFor(address, event, run) {
+    if (event.kind === 'skip') return;
+    const status = { start: 'in_progress', success: 'ok', failure: 'error' }[event.kind];
+    return { url: withQuery(address, { status, check_in_id: run }) };
+  },
+};
+
+/** Any service that raises the alarm when requests stop. */
+export const heartbeat: Monitor = {
+  name: 'the heartbeat address',
+  requestFor: (url, event) => (event.kind === 'success' ? { url } : undefined),
+};
+
+/** The path tells them apart, since most of them may be self-hosted. */
+export function monitorAt({ hostname, pathname }: URL): Monitor {
   if (/\/api\/push\/[^/]+\/?$/.test(pathname)) return uptimeKuma;
-  return /^\/p\/[^/]+\/[^/]+\/?$/.test(pathname) ? cronitor : healthchecks;
+  if (/\/api\/\d+\/cron\/[^/]+(\/[^/]+)?\/?$/.test(pathname)) return sentry;
+  // A self-hosted Healthchecks has /ping/<key>/<slug> too, with a key of 22 characters.
+  const isCronitor =
+    /^\/(p\/[^/]+|ping\/[\da-f]{32})\/[^/]+\/?$/.test(pathname) ||
+    (/(^|\.)cronitor\.link$/.test(hostname) && pathname.startsWith('/ping/'));
+  return isCronitor ? cronitor : healthchecks;
 }

@@ -1,6 +1,6 @@
 import { openSync, readSync, unlinkSync } from 'node:fs';
-import { attempt } from '../../contract/attempt.js';
-import { scratchPath, temporaryFolders } from '../cache/cache-folders.js';
+import { attempt } from '../../../contract/attempt.js';
+import { scratchPath, temporaryFolders } from '../../cache/cache-folders.js';
 import { writeAll } from './write-all.js';
 
 export interface Spool {

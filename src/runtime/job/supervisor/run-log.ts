@@ -1,6 +1,6 @@
 import { closeSync, existsSync, fstatSync, mkdirSync, openSync, renameSync, rmdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { attempt } from '../../contract/attempt.js';
+import { attempt } from '../../../contract/attempt.js';
 import { writeAll } from './write-all.js';
 
 const ROTATE_AT_BYTES = 10 * 1024 * 1024;

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { attempt } from '../../contract/attempt.js';
+import { attempt } from '../../../contract/attempt.js';
 
 type Row = [pid: number, parent: number, session: number];
 

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { closeSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { attempt } from '../../contract/attempt.js';
-import { openOutputPipes } from './output-pipes.js';
+import { attempt } from '../../../contract/attempt.js';
+import { type OutputPipe, openOutputPipes } from './output-pipes.js';
 import { byLines, type RunLog } from './run-log.js';
 import { createSpool } from './spool.js';
 import { writeAll } from './write-all.js';
@@ -30,32 +30,55 @@ function without(secret: string | undefined, bytes: Buffer): Buffer {
 export function createJobOutput(log: RunLog | undefined, isQuiet: boolean, address: string | undefined) {
   const spool = isQuiet ? createSpool(print) : undefined;
   const isTaken = !!(log || spool || address);
-  const pipes = isTaken ? openOutputPipes() : undefined;
   const unfinished: { flush(): void }[] = [];
-  let readers: Readable[] = [];
+  const readers: Readable[] = [];
+  let pipes: OutputPipe[] | undefined;
+  let isSilent = true;
   let tail = Buffer.alloc(0);
   let closed: Promise<unknown> = Promise.resolve();
+
+  function keepEnd(bytes: Buffer): void {
+    tail = Buffer.concat([tail, bytes.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
+  }
 
   function take(reader: Readable, stream: number): void {
     const lines = log && byLines((bytes) => log.write(without(address, bytes)));
     if (lines) unfinished.push(lines);
     reader.on('data', (bytes) => {
-      tail = Buffer.concat([tail, bytes.subarray(-TAIL_BYTES)]).subarray(-TAIL_BYTES);
+      isSilent = false;
+      keepEnd(bytes);
       lines?.write(bytes);
       spool?.hold(stream, bytes);
     });
     // Not written synchronously, or a stalled reader would hold up the timeout. One that leaves does not end the job.
-    if (!spool) reader.pipe(stream === 1 ? process.stdout : process.stderr).on('error', () => reader.resume());
+    if (spool) return;
+    reader.pipe((stream === 1 ? process.stdout : process.stderr).setMaxListeners(0)).on('error', () => reader.resume());
   }
 
   return {
-    stdio: pipes?.map((pipe) => pipe.writer) ?? Array(2).fill(isTaken ? 'pipe' : 'inherit'),
+    /** Gives stdout and stderr for a try. `readFrom` must follow. */
+    open(): unknown[] {
+      isSilent = true;
+      pipes = isTaken ? openOutputPipes() : undefined;
+      return pipes?.map((pipe) => pipe.writer) ?? Array(2).fill(isTaken ? 'pipe' : 'inherit');
+    },
     readFrom(child: ChildProcess): void {
       for (const { writer } of pipes ?? []) closeSync(writer);
-      readers = pipes?.map((pipe) => pipe.reader) ?? ([child.stdout, child.stderr].filter(Boolean) as Readable[]);
-      for (const [at, reader] of readers.entries()) take(reader, at + 1);
-      closed = Promise.all(readers.map((reader) => once(reader, 'close')));
+      const added = pipes?.map((pipe) => pipe.reader) ?? ([child.stdout, child.stderr].filter(Boolean) as Readable[]);
+      for (const [at, reader] of added.entries()) take(reader, at + 1);
+      readers.push(...added);
+      closed = Promise.all([closed, ...added.map((reader) => once(reader, 'close'))]);
     },
+    /** Adds a line of the job's own, which goes wherever the program's stderr does. */
+    note(line: Buffer): void {
+      keepEnd(line);
+      log?.write(line);
+      if (spool) spool.hold(2, line);
+      else if (isTaken) process.stderr.write(line);
+      else print(2, line);
+    },
+    /** Whether the latest try has printed nothing. */
+    isSilent: (): boolean => isSilent,
     /** Waits for the last output. Unless `isPatient`, it does not wait for a slow reader to take it. */
     async drain(isPatient: boolean): Promise<void> {
       const isHeldUp = (): boolean => readers.some((reader) => !reader.destroyed && reader.isPaused());
@@ -71,3 +94,5 @@ export function createJobOutput(log: RunLog | undefined, isQuiet: boolean, addre
     replay: (): void => spool?.replay(),
   };
 }
+
+export type JobOutput = ReturnType<typeof createJobOutput>;

@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { constants, openSync, rmSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { attempt } from '../../contract/attempt.js';
-import { scratchPath, temporaryFolders } from '../cache/cache-folders.js';
+import { attempt } from '../../../contract/attempt.js';
+import { scratchPath, temporaryFolders } from '../../cache/cache-folders.js';
 
 export interface OutputPipe {
   reader: Socket;

@@ -1,0 +1,96 @@
+// From the options of a build to the settings that its runs obey.
+import { basename, isAbsolute, posix } from 'node:path';
+import type { LoadedDotenv, Settings } from '../contract/manifest.js';
+import type { BuildOptions } from '../options/build-options.js';
+import { longFlag, type ParsedOptions } from '../options/declarations.js';
+import { isBareNumber } from '../options/parsers.js';
+import { usageError, type Warning } from '../options/polyglot-error.js';
+import type { Contents } from '../plan/contents.js';
+import { isDatabase } from '../plan/own/state.js';
+import type { Plan } from '../plan/plan.js';
+import { isFile } from '../project/files.js';
+import { describeDuration } from './describe.js';
+
+const SECONDS_IN_A_DAY = 86_400;
+
+/** `.env` or `.env.local`, but not `.env.example`. */
+export const isDotenvName = (path: string): boolean =>
+  /^\.env($|\.(?!example|sample|template|dist))/.test(basename(path));
+
+export function checkSettings({ env, ping, retries, retryDelay }: ParsedOptions): void {
+  if (ping && env?.[ping]) {
+    throw usageError(
+      `a default for ${ping} would put the monitor's address in the file, and it is a secret. Set it on the server, or in the file that --dotenv names.`,
+    );
+  }
+  if (retryDelay && retries === undefined)
+    throw usageError('--retry-delay is the wait between tries, and there is only one. Add --retries <count>.');
+}
+
+/** Node's own timers take milliseconds, so `"timeout": 600000` is an easy mistake. */
+export function warnOfBareTimes(given: BuildOptions): Warning[] {
+  return (['timeout', 'retryDelay'] as const)
+    .filter((name) => isBareNumber(given[name]) && Number(given[name]) > SECONDS_IN_A_DAY)
+    .map((name) => {
+      const number = Number(given[name]);
+      const days = (number / SECONDS_IN_A_DAY).toFixed(1);
+      return {
+        message: `${longFlag(name)} ${number} is in seconds, which makes ${days} days. Write ${describeDuration(number)} if you meant milliseconds, or else ${number}s.`,
+      };
+    });
+}
+
+export function noteOnCertificates({ context: { options, project } }: Plan, { files }: Contents): string[] {
+  const path = options.env?.NODE_EXTRA_CA_CERTS;
+  if (!path || isAbsolute(path) || !isFile(project.fileAt(path))) return [];
+  if (files.some((file) => file.path === posix.normalize(path))) return [];
+  return [`NODE_EXTRA_CA_CERTS names ${path}, which is not embedded. Copy it to the server, or add --include ${path}.`];
+}
+
+/** The files of variables that the program is seen to load, those that usually win first. */
+function loadedDotenvs({ context, selection, nodeFlags }: Plan, contents: Contents): LoadedDotenv[] {
+  const named = [...contents.beside, ...contents.files]
+    .filter(({ path, outside }) => outside && isDotenvName(path))
+    .sort((a, b) => b.path.length - a.path.length)
+    .flatMap(({ path, outside }): LoadedDotenv[] => {
+      const working = selection.working.get(context.project.fileAt(path));
+      return [...(working?.isOnly ? [] : [{ outside }]), ...(working ? [{ working: path, outside }] : [])];
+    });
+  const byNode = nodeFlags.flatMap((flag) => /^--env-file(?:-if-exists)?=(.+)/.exec(flag)?.[1] ?? []).reverse();
+  // What a command reads from its working folder is its user's, so the plan does not follow it.
+  const byCommand =
+    context.project.isCommand && contents.packages.some(({ name }) => name === 'dotenv') ? ['.env'] : [];
+  return [...byNode.map((working) => ({ working })), ...named, ...byCommand.map((working) => ({ working }))];
+}
+
+export const keepsState = ({ usedPaths }: Plan): boolean =>
+  usedPaths.some(({ use, from, pattern }) => {
+    const isInItsFolder = from === 'place' || from === 'working folder';
+    return isInItsFolder && (use === 'write' || use === 'store' || isDatabase(pattern));
+  });
+
+export function settingsOf(plan: Plan, contents: Contents): Settings | undefined {
+  const { env, requireEnv, dotenv, chdir, prelude, lock, timeout, retries, retryDelay, quietSuccess, log, ping } =
+    plan.context.options;
+  const needsVariables = !!ping || Object.keys(requireEnv ?? {}).length > 0;
+  const all: Settings = {
+    env,
+    requireEnv,
+    dotenv,
+    loadedDotenvs: needsVariables ? loadedDotenvs(plan, contents) : undefined,
+    chdir,
+    nodeFlags: plan.nodeFlags,
+    prelude: !!prelude,
+    lock,
+    timeoutMs: timeout,
+    retries,
+    retryDelayMs: retries && retryDelay,
+    quietSuccess,
+    log,
+    ping,
+  };
+  const set = Object.entries(all).filter(([, value]) =>
+    typeof value === 'object' ? Object.keys(value).length > 0 : value,
+  );
+  return set.length > 0 ? Object.fromEntries(set) : undefined;
+}
