@@ -25,7 +25,7 @@ const RENAMED = /\b(?:function\*?|class|const|let|var) ([\w$]*\d|(?<=class )_[\w
 /** The fifth number in a segment of a source map is for a list of names, which we do not keep. */
 const SEGMENT_WITH_NAME = /(?<![^,;])((?:[g-z\d+/]*[A-Za-f]){4})[^,;]+/g;
 /** Syntax that Node 18 lacks. */
-const NEW_SYNTAX = /^\s*(await )?using [\w$]+ =/m;
+const NEW_SYNTAX = /^[ \t]*(await )?using [\w$]+ =/m;
 
 const withoutNames = (mappings: string): string => mappings.replace(SEGMENT_WITH_NAME, '$1');
 

@@ -28,6 +28,8 @@ export interface Start {
   readsByPromise?: boolean;
   startsWorkers?: boolean;
   startsProcesses?: boolean;
+  /** The tree has a `node_modules/.bin`, which goes on PATH. */
+  hasCommands?: boolean;
   /** A job reads files from its working folder, and finds them only if that is the executable's. */
   needsFolder?: boolean;
 }

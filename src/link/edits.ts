@@ -41,12 +41,18 @@ export class Edits {
     for (const each of [...this.replacements].sort((a, b) => a.start - b.start || b.end - a.end)) {
       if (each.start < (done.at(-1)?.end ?? 0)) continue;
       done.push(each);
-      edited.update(each.start, each.end, each.text + this.code.slice(each.start, each.end).replace(/[^\n]+/g, ''));
+      const lines = this.code.slice(each.start, each.end).replace(/[^\n]+/g, '');
+      edited.update(each.start, each.end, this.gapAt(each.start - 1) + each.text + lines + this.gapAt(each.end));
     }
     for (const each of this.wrappers.filter((wrapper) => !isHidden(wrapper))) {
-      edited.appendLeft(each.start, `${each.callee}(`).prependRight(each.end, ')');
+      edited.appendLeft(each.start, `${this.gapAt(each.start - 1)}${each.callee}(`).prependRight(each.end, ')');
     }
     return [edited.toString(), ...this.closing].join('\n');
+  }
+
+  /** In minified code a word may touch an edit, as in return`${__dirname}/x`, and must not run into it. */
+  private gapAt(offset: number): string {
+    return /[\w$\x80-\uffff]/.test(this.code[offset] ?? '') ? ' ' : '';
   }
 
   toString(): string {

@@ -7,13 +7,14 @@ import type { Recipes } from '../contract/script-source.js';
 import type { Start } from '../contract/start.js';
 import type { Contents } from '../plan/contents.js';
 import { takeInventory } from '../plan/inventory.js';
+import type { GraphNode } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';
 import { usesPlaces } from './calls.js';
 import { hasTrait, isPlaceMapped, layoutOf } from './layout.js';
 import { assembleProgram } from './linked/assemble-program.js';
 import { linkProgram } from './linked/link-program.js';
 import { LoadRoutes } from './linked/load-routes.js';
-import { prepareRealModule, type RealModule } from './real-module.js';
+import { prepareRealModule, type RealModule, twinOf } from './real-module.js';
 import { describeStart } from './start.js';
 import { buildTree, type Tree } from './tree.js';
 import { assertCompiles, assertLoadsArrive } from './verify.js';
@@ -43,10 +44,16 @@ async function prepareRealModules(plan: Plan, handsOver: boolean): Promise<Map<s
   const nodes = plan.graph.all.filter(
     ({ module }) => isCode(module) && plan.real.has(module.owner) && plan.files.has(module.file),
   );
+  async function prepare(node: GraphNode): Promise<RealModule | undefined> {
+    const module = await prepareRealModule(plan, node, hasOwnModules, handsOver);
+    if (module) await assertCompiles(plan.context.project.pathOf(node.module.file), module.code);
+    return module;
+  }
   const prepared = await Promise.all(
     nodes.map(async (node) => {
-      const module = await prepareRealModule(plan, node, hasOwnModules, handsOver);
-      if (module) await assertCompiles(plan.context.project.pathOf(node.module.file), module.code);
+      // One that no import leads to may be mere text, and must not fail the build.
+      const isSure = node.reach === 'certain' || !!twinOf(plan, node.module);
+      const module = await prepare(node).catch((error) => (isSure ? Promise.reject(error) : undefined));
       return module ? [[node.module.file, module] as const] : [];
     }),
   );

@@ -1,8 +1,9 @@
+import { dirname } from 'node:path';
 import { isCode } from '../analysis/source-module.js';
 import { seemsToImport } from '../contract/seems-to-import.js';
 import type { Start } from '../contract/start.js';
 import type { GraphNode } from '../plan/module-graph.js';
-import { neededInWorkingFolder } from '../plan/own/working-paths.js';
+import { neededInWorkingFolder } from '../plan/own/working/working-paths.js';
 import type { Plan } from '../plan/plan.js';
 import { needsCompiling } from '../project/files.js';
 import { entryTestsIn } from './edits.js';
@@ -41,6 +42,10 @@ export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
     keepsEntryName:
       graph.own.some(({ module }) => entryTestsIn(plan, module).some(({ literal }) => literal)) || undefined,
     needsFolder: neededInWorkingFolder(plan.context, plan.selection).length > 0 || undefined,
+    hasCommands:
+      (options.includeTracked &&
+        [...plan.links.keys()].some((link) => dirname(link) === project.fileAt('node_modules/.bin'))) ||
+      undefined,
     preloads: unlessEmpty(preloads.map(({ flag, file }) => [flag, loadedAs(graph.get(file) as GraphNode)])),
     requiredModules: unlessEmpty([...new Set(requiredModules.map(loadedAs))]),
     seemingImporters: unlessEmpty(

@@ -8,13 +8,28 @@ export interface EmbeddedFile {
   outside?: string;
 }
 
+/**
+ * Why a file is not embedded.
+ *
+ * - `secret`, `excluded`, and `local`, which git ignores: the operator supplies it.
+ * - `state`: the program makes it, or does without it.
+ * - `absent`: the project has no such file.
+ * - `unasked`: it would go in with `--include`.
+ */
+export type Cause = 'secret' | 'excluded' | 'local' | 'state' | 'absent' | 'unasked';
+
 /** A path that the code names, and that is not embedded. */
 export interface BesideFile {
   /** Relative to the project's folder. */
   path: string;
   /** Where it is looked for, from the executable's folder. */
   outside: string;
+  /** In words, for a reader. */
   reason: string;
+  /** The same, for a program. Absent in what an earlier release built. */
+  cause?: Cause;
+  /** The code does not name it. It only lies among files that were embedded. */
+  isIncidental?: boolean;
 }
 
 /** A third-party package in the file. */

@@ -1,49 +1,24 @@
-import { extname } from 'node:path';
 import { ownerOf } from '../analysis/source-module.js';
-import { attempt } from '../contract/attempt.js';
-import { isScript, readStart } from '../project/files.js';
 import { platformsOf } from '../project/native/binaries.js';
-import { type Brought, isStray, packagesBroughtAlong, scriptsNamedInPackage } from './brought-along.js';
 import type { Context } from './context.js';
 import { checkLoads } from './load-errors.js';
-import { type GraphNode, ModuleGraph, type Reach } from './module-graph.js';
+import { type GraphNode, ModuleGraph } from './module-graph.js';
 import { type Choice, chooseOwnFiles } from './own/choose-files.js';
-import { followPathsEverywhere } from './own/path-uses.js';
+import { findPathUses, followPathsEverywhere } from './own/path-uses.js';
+import { findStateRules } from './own/rules/state.js';
+import { canRunScripts, findOwnScripts, runsOnNode } from './own/scripts.js';
 import { findSettingsImports, type SettingsImports } from './own/settings-scripts.js';
+import { type Brought, packagesBroughtAlong, scriptsNamedInPackage } from './packages/brought-along.js';
 import type { EmbeddedPreload } from './preloads.js';
 import { findRealUnits, type Reasons, reasonForAllReal, type Unit } from './real-rules.js';
 
 export interface Gathered extends Choice {
+  /** Its rules know what the code does with each file. */
+  context: Context;
   graph: ModuleGraph;
   real: Reasons;
   brought: Brought[];
   settingsImports: SettingsImports;
-}
-
-const runsOnNode = (file: string): boolean =>
-  isScript(file) || (!extname(file) && !!attempt(() => /^#!.*\b(node|tsx)\b/.test(readStart(file, 100).toString())));
-
-/** An embedded script is mere text unless something can load or start it by its path. */
-const canRunScripts = (graph: ModuleGraph): boolean =>
-  graph.all.some(({ module }) => module.traits.has('computes')) ||
-  graph.loadsBuiltin('node:child_process', 'node:worker_threads', 'node:cluster');
-
-function ownScripts({ project, rules }: Context, graph: ModuleGraph, { selection }: Choice): [string, Reach][] {
-  const { git } = rules;
-  // A tool that works from what npm publishes cannot need its `scripts/build.js`.
-  const runsAsPublished = Array.isArray(project.json.files) && git.isPublished(project.entry);
-  const canRun = canRunScripts(graph);
-  const mayBeRun = (file: string): boolean => canRun && (runsOnNode(file) || file.endsWith('.node'));
-  return [...selection.files]
-    .filter(([file]) => file !== project.entry && (mayBeRun(file) || rules.checkout.isSettingsScript(file)))
-    .map(([file, naming]) => {
-      const isInOtherProject = ![undefined, project.folder].includes(
-        project.nearestManifest(file, (json) => json.name),
-      );
-      const isApart = isInOtherProject || (runsAsPublished && !git.isPublished(file));
-      const isDoubtful = naming === 'as text' || (naming !== 'alone' && isApart) || isStray(project.pathOf(file));
-      return [file, isDoubtful && !rules.checkout.isSettingsScript(file) ? 'stray' : 'possible'];
-    });
 }
 
 /** The main file of each brought package, for both ways of loading it. */
@@ -71,25 +46,28 @@ const extentOf = ({ all }: ModuleGraph, brought: Brought[]): string =>
   [all.length, all.filter(({ reach }) => reach === 'stray').length, brought.length].join();
 
 /** Applies the rules again and again, since each script or package that one adds may call for more. */
-export async function gather(context: Context, preloads: EmbeddedPreload[], isRetry = false): Promise<Gathered> {
-  const { project } = context;
-  const graph = new ModuleGraph(context);
+export async function gather(first: Context, preloads: EmbeddedPreload[], isRetry = false): Promise<Gathered> {
+  const { project } = first;
+  const graph = new ModuleGraph(first);
   await Promise.all([project.entry, ...preloads.map(({ file }) => file)].map((file) => graph.add(file, 'certain')));
-  const loadWarnings = await checkLoads(context, graph);
+  const loadWarnings = await checkLoads(first, graph);
 
-  await followPathsEverywhere(context, graph);
-  const settingsImports = await findSettingsImports(context, graph);
+  await followPathsEverywhere(first, graph);
+  const settingsImports = await findSettingsImports(first, graph);
   const forSettings = [...settingsImports.values()].flatMap((imports) => [...imports.values()]);
   let brought: Brought[] = [];
   for (;;) {
     const before = extentOf(graph, brought);
     markCallerSeekers(graph);
-    const choice = chooseOwnFiles(context, graph);
+    const usedPaths = findPathUses(project, graph, graph.running);
+    const rules = first.rules.knowing(findStateRules(graph.running, usedPaths, project.isCommand));
+    const context = { ...first, rules };
     // require('./seen.json') was followed before it was known that the program writes that file.
-    const isState = ({ module: { file } }: GraphNode): boolean =>
-      file !== project.entry && !!context.rules.reasonAsState(file);
-    if (!isRetry && graph.own.some(isState)) return gather(context, preloads, true);
-    const scripts = ownScripts(context, graph, choice);
+    const staysOut = ({ module: { file } }: GraphNode): boolean =>
+      file !== project.entry && (!!rules.reasonAsState(file) || rules.isAbsentFromInstall(file));
+    if (!isRetry && graph.own.some(staysOut)) return gather(context, preloads, true);
+    const choice = chooseOwnFiles(context, graph, usedPaths);
+    const scripts = findOwnScripts(context, graph, choice);
     // A file that is only read goes in alone. One that may be run needs the rest of its package.
     const named = [...choice.selection.installed.keys()].filter(
       (file) => (canRunScripts(graph) && runsOnNode(file)) || platformsOf(file),
@@ -97,7 +75,7 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
     const given: [Unit, string][] = [
       ...scripts
         .slice(0, 1)
-        .map(([file]): [Unit, string] => [undefined, `${project.pathOf(file)} may be run by its path`]),
+        .map(([file]): [Unit, string] => [undefined, `the program may load or start ${project.pathOf(file)}`]),
       ...named.map((file): [Unit, string] => [choice.selection.installed.get(file), 'your code names a file of it']),
       ...forSettings.flatMap(({ file }): [Unit, string][] =>
         [undefined, ownerOf(project, file)].map((unit) => [unit, 'a settings script on the server imports it']),
@@ -126,9 +104,18 @@ export async function gather(context: Context, preloads: EmbeddedPreload[], isRe
       ...possible.map((file) => graph.add(file, 'possible')),
       ...scripts.filter(([, reach]) => reach === 'possible').map(([file]) => graph.add(file, 'possible')),
     ]);
-    // Last, since what a stray may bring depends on what the program has.
+    // Last, since what these may bring depends on what the program has.
+    await Promise.all(scripts.filter(([, reach]) => reach === 'guessed').map(([file]) => graph.add(file, 'guessed')));
     for (const [file] of scripts) await graph.add(file, 'stray');
     if (extentOf(graph, brought) === before)
-      return { ...choice, warnings: [...loadWarnings, ...choice.warnings], graph, real, brought, settingsImports };
+      return {
+        ...choice,
+        warnings: [...loadWarnings, ...choice.warnings],
+        context,
+        graph,
+        real,
+        brought,
+        settingsImports,
+      };
   }
 }

@@ -1,16 +1,15 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { filesIn } from '../project/files.js';
-import { formatSize } from '../project/format-size.js';
-import { isOptionalPeer } from '../project/package-json.js';
 import { type Package, titleOf } from '../project/project.js';
 import { readText } from '../project/read-text.js';
+import { notesOn } from './advice/notes.js';
 import type { Contents, EmbeddedPackage } from './contents.js';
 import type { FetchedPackage } from './native/fetch-variants.js';
 import { outsidePathOf } from './own/kinds.js';
-import { neededInWorkingFolder } from './own/working-paths.js';
+import { causeOf } from './own/rules/reasons.js';
+import { neededInWorkingFolder } from './own/working/working-paths.js';
 import type { Plan } from './plan.js';
-import { noteOnPackageEngines } from './requirements.js';
 
 const LICENSE_FILE = /^(licen[sc]e|copying|notice|unlicense|third.?party)(?!.*\.[cm]?[jt]s$)/i;
 
@@ -52,50 +51,11 @@ function ownContents({ context, kinds, selection, graph, real, files, asInClone 
         path: project.pathOf(file),
         outside: outsidePathOf(context, file, selection),
         reason,
+        cause: causeOf(reason),
+        isIncidental: selection.incidental.has(file) || undefined,
       })),
     unbundled: real.get(undefined),
   };
-}
-
-/** A copy of `../config.json` would lie above the executable's folder, which an operator may not expect. */
-function noteOnClimbing({ warnings }: Plan, { files }: Contents): string[] {
-  const climbing = files.find(({ outside }) => outside?.startsWith('../'))?.outside;
-  const note = `${climbing} lies above the executable's folder. To keep the project's files beside it, add --data-dir . (or name another folder).`;
-  const hasBeenSaid = warnings.some(({ message }) => message.includes('--data-dir'));
-  return climbing && !hasBeenSaid ? [note] : [];
-}
-
-function noteOnChangedState({ context, asInClone }: Plan): string[] {
-  const paths = [...asInClone.keys()].map((file) => context.project.pathOf(file)).join(', ');
-  return paths
-    ? [
-        `The program writes ${paths}, so git's version is embedded and not yours. To embed your changes, stage them with git add.`,
-      ]
-    : [];
-}
-
-/** A server would do without an optional peer or a development dependency, unless the user's own code imports it. */
-function noteOnDoubtfulPackages({ context: { project }, graph, real }: Plan, sizes: Map<Package, number>): string[] {
-  const imported = new Set(graph.own.flatMap((node) => graph.targetsOf(node).map(({ module }) => module.owner)));
-  const owners = [...sizes.keys()];
-  const isNeeded = ({ name }: Package): boolean =>
-    [project, ...owners].some(
-      ({ json }) =>
-        json.dependencies?.[name] && (json !== project.json || !owners.some((each) => isOptionalPeer(each.json, name))),
-    );
-  const isAskedFor = (owner: Package): boolean =>
-    imported.has(owner) || owner === graph.get(project.entry)?.module.owner || real.get(owner) === 'named by --include';
-  const isOptional = ({ name }: Package): boolean =>
-    !!project.json.devDependencies?.[name] || owners.some(({ json }) => isOptionalPeer(json, name));
-  const isDoubtful = (owner: Package): boolean => isOptional(owner) && !isAskedFor(owner) && !isNeeded(owner);
-  const doubtful = owners
-    .filter(isDoubtful)
-    .sort((a, b) => Number(sizes.get(b)) - Number(sizes.get(a)))
-    .slice(0, 3);
-  const list = doubtful.map((owner) => `--external ${owner.name} (${formatSize(sizes.get(owner) ?? 0)})`).join(', ');
-  return list
-    ? [`Some code may load optional or development packages. If your program never does, drop them with ${list}.`]
-    : [];
 }
 
 /** Lists what went into the file, with advice, and gathers licence texts. `linkedSizes` has each linked module's bytes. */
@@ -125,13 +85,7 @@ export async function takeInventory(
   const nodeLicenses = plan.nodes.map(
     ({ version, license }) => `Node.js ${version}\n\n${license ?? 'Its licence was not beside the binary.'}`,
   );
-  const { target, dataDir } = plan.context.options;
-  const notes = [
-    ...(dataDir ? [] : noteOnClimbing(plan, contents)),
-    ...noteOnChangedState(plan),
-    ...noteOnDoubtfulPackages(plan, sizes),
-    ...(target || plan.nodes.length > 0 ? [] : await noteOnPackageEngines(plan.node, packages)),
-  ];
+  const notes = await notesOn(plan, contents);
   return {
     contents,
     notes,

@@ -1,16 +1,17 @@
 import { dirname, join } from 'node:path';
 import type { Load } from '../analysis/scan.js';
 import { ownerOf, readModule, type SourceModule } from '../analysis/source-module.js';
-import { runtimeDependencies } from '../project/package-json.js';
+import { isForDevelopment, runtimeDependencies } from '../project/package-json.js';
 import type { Package } from '../project/project.js';
 import { type Half, isNodes, isRelative, type Resolution } from '../project/resolver.js';
 import type { Context } from './context.js';
 
 /**
  * How sure it is that a module runs. The entry's imports are `certain`, and a script that the code names is
- * `possible`. A `stray` one, such as a template or a tool's config, brings no package that the program lacks.
+ * `possible`. One that is `guessed` brings no development dependency. A `stray` one, such as a template or a tool's
+ * config, brings no package that the program lacks.
  */
-export type Reach = 'stray' | 'possible' | 'certain';
+export type Reach = 'stray' | 'guessed' | 'possible' | 'certain';
 
 export type Target =
   | ({ is: 'module' } & Resolution)
@@ -29,7 +30,7 @@ export interface GraphNode {
   edges: Edge[];
 }
 
-const REACHES: Reach[] = ['stray', 'possible', 'certain'];
+const REACHES: Reach[] = ['stray', 'guessed', 'possible', 'certain'];
 const ABSOLUTE = /^(\/|(file|data|https?):)/;
 
 export const isLoad = ({ kind }: Load): boolean => !kind.endsWith('resolve');
@@ -66,6 +67,11 @@ export class ModuleGraph {
     return this.all.filter(({ module }) => !module.owner);
   }
 
+  /** The user's modules that are part of the program. */
+  get running(): GraphNode[] {
+    return this.own.filter(({ reach }) => reach !== 'stray');
+  }
+
   /** The modules that a node loads or resolves, by the edges that pass the test. */
   targetsOf({ edges }: GraphNode, isFollowed: (edge: Edge) => boolean = () => true): GraphNode[] {
     return edges.flatMap(
@@ -99,11 +105,19 @@ export class ModuleGraph {
     this.nodes.set(file, Object.assign(this.nodes.get(file) ?? {}, { module, reach, edges }));
     const addTarget = async (edge: Edge): Promise<void> => {
       if (edge.target.is !== 'module') return;
-      const isAllowedPackage = reach === 'stray' && !!edge.target.found;
+      const isAllowedPackage = (reach === 'stray' || reach === 'guessed') && !!edge.target.found;
       const isOnlyResolved = reach === 'certain' && !isLoad(edge);
       await this.add(edge.target.file, isAllowedPackage || isOnlyResolved ? 'possible' : reach);
     };
     await Promise.all(edges.map(addTarget));
+  }
+
+  private mayBring({ owner }: SourceModule, reach: Reach, { name }: Package): boolean {
+    const { project, rules } = this.context;
+    if (reach === 'stray') return runtimeDependencies(owner?.json ?? project.json).includes(name);
+    return (
+      reach !== 'guessed' || !!owner || !isForDevelopment(project.json, name) || rules.includedPackages.includes(name)
+    );
   }
 
   private targetOf(module: SourceModule, load: Load, reach: Reach): Target {
@@ -120,16 +134,14 @@ export class ModuleGraph {
     }
     const { file, found } = resolution;
     if (isNodes(file)) return { is: 'builtin', file };
-    if (
-      !ownerOf(project, file) &&
-      file !== project.entry &&
-      (rules.reasonToLeave(file) || rules.checkout.isSettingsScript(file))
-    )
-      return { is: 'beside', file };
-    if (reach === 'stray' && found && !this.packages.has(found.package)) {
-      const declared = runtimeDependencies(module.owner?.json ?? project.json);
-      if (!declared.includes(found.package.name)) return { is: 'absent' };
+    const owner = ownerOf(project, file);
+    if (owner?.isLinked && rules.reasonAsPrivate(file)) return { is: 'beside', file };
+    if (!owner && file !== project.entry) {
+      if (rules.reasonToLeave(file) || rules.checkout.isSettingsScript(file)) return { is: 'beside', file };
+      if (rules.isAbsentFromInstall(file)) return { is: 'absent' };
     }
+    if (found && !this.packages.has(found.package) && !this.mayBring(module, reach, found.package))
+      return { is: 'absent' };
     return { is: 'module', ...resolution };
   }
 }

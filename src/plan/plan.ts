@@ -5,6 +5,16 @@ import type { FormerPlaces, Kind } from '../contract/layout.js';
 import type { NodeRequirement } from '../contract/manifest.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
 import type { Project } from '../project/project.js';
+import {
+  warnOfAbsentGit,
+  warnOfClimbing,
+  warnOfEmbeddedTokens,
+  warnOfIgnoredData,
+  warnOfOutputName,
+  warnOfTypeScriptLeftOut,
+  warnOfUnpublished,
+} from './advice/file-warnings.js';
+import { warnOfDevelopmentCopies, warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './advice/warnings.js';
 import { type Context, createContext, type PlanOptions } from './context.js';
 import { type Gathered, gather } from './gather.js';
 import { type GraphNode, isLoad } from './module-graph.js';
@@ -12,18 +22,16 @@ import { chooseNodes, warnOfMissingLicenses } from './native/carried-nodes.js';
 import { chooseBinaries, type NativePlan, type PlannedFile } from './native/choose-binaries.js';
 import { fetchVariants } from './native/fetch-variants.js';
 import { findFormerPlaces } from './own/former-places.js';
-import { kindOf, warnOfClimbing, warnOfIgnoredData, warnOfTypeScriptLeftOut } from './own/kinds.js';
+import { kindOf } from './own/kinds.js';
 import { matcherOf, type UsedPath } from './own/path-uses.js';
-import { warnOfSettingsScripts } from './own/working-names.js';
-import { warnOfSharedNames } from './own/working-paths.js';
+import { warnOfSettingsScripts } from './own/working/working-names.js';
+import { warnOfSharedNames } from './own/working/working-paths.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
 import { linksOf, measure, ownFilesOf, packageFilesOf, warnOfWideExcludes } from './tree-files.js';
-import { warnOfDevelopmentCopies, warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './warnings.js';
 
 /** For each module and file: linked, real or beside the executable. Paths are absolute. */
 export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
-  context: Context;
   /** The modules that esbuild links. All others in the graph are real. */
   linked: Set<GraphNode>;
   /** Whether real TypeScript becomes ES modules although tsx would make it CommonJS, because some of it awaits. */
@@ -63,10 +71,10 @@ async function isInteropAsync({ graph, real }: Gathered): Promise<boolean> {
 
 /** Decides what goes into the file, and how. Every file that is read is added to `inputs`, even on failure. */
 export async function makePlan(project: Project, options: PlanOptions, inputs: Set<string>): Promise<Plan> {
-  const context = await createContext(project, options, inputs);
-  const preloads = findPreloads(context);
-  const gathered = await gather(context, preloads.embedded);
-  const { graph, real, selection } = gathered;
+  const first = await createContext(project, options, inputs);
+  const preloads = findPreloads(first);
+  const gathered = await gather(first, preloads.embedded);
+  const { context, graph, real, selection } = gathered;
   const linked = linkedModules(context, gathered);
 
   const own = ownFilesOf(context, gathered);
@@ -111,12 +119,16 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
       context,
       held.filter((file) => kinds.get(file) === 'default'),
     ),
+    ...warnOfAbsentGit(context, held.length + selection.beside.size > 0),
+    ...warnOfEmbeddedTokens(context, held),
+    ...warnOfUnpublished(context, [...held, ...graph.running.map(({ module }) => module.file)]),
+    ...warnOfOutputName(context, selection, gathered.usedPaths),
     ...warnOfClimbing(context, selection, gathered.usedPaths),
     ...warnOfSharedNames(context, selection),
     ...warnOfSettingsScripts(context, graph, selection),
     ...warnOfWideExcludes(context, gathered),
     ...warnOfTypeScriptLeftOut(context, graph),
-    ...warnOfDevelopmentCopies(context, graph),
+    ...warnOfDevelopmentCopies(context, gathered),
     ...warnOfExternals(context, gathered),
     ...(native.files.size > 0 ? warnOfDroppedRights(graph) : []),
     ...warnOfWasmImports(graph, node),
@@ -126,7 +138,6 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
   return {
     ...gathered,
     ...native,
-    context,
     linked,
     kinds,
     asInClone,

@@ -71,7 +71,7 @@ function callersOfInspectors(graph: ModuleGraph): [Unit, string][] {
   return [...callers].map(([{ module }, name]) => [module.owner, `${name} looks at its caller`]);
 }
 
-/** `new Buffer(text)` in the user's code. Node keeps quiet about it in linked code, as it does in packages. */
+/** `new Buffer(text)` in a job's own code. Node keeps quiet about it in linked code, as it does in packages. */
 function warnedAbout(graph: ModuleGraph): [Unit, string][] {
   const hasPackages = graph.all.some(({ module }) => module.owner);
   const isWarned = hasPackages && graph.own.some(({ module }) => module.traits.has('deprecated'));
@@ -129,7 +129,7 @@ export function findRealUnits(context: Context, graph: ModuleGraph, given: [Unit
     ...byModuleRules(context, graph),
     ...withPlatformVariants(context, graph),
     ...given.filter(([, reason]) => !reason.startsWith('needed by')),
-    ...warnedAbout(graph),
+    ...(context.project.isCommand ? [] : warnedAbout(graph)),
   ];
   for (const [unit, reason] of causes) if (!reasons.has(unit)) reasons.set(unit, reason);
   for (const [unit, reason] of given) if (!reasons.has(unit)) reasons.set(unit, reason);

@@ -12,7 +12,7 @@ import type { Gathered } from './gather.js';
 import { isLoad } from './module-graph.js';
 import type { PlannedFile } from './native/choose-binaries.js';
 import { excludeFlagFor } from './own/file-rules.js';
-import { packageFiles } from './package-files.js';
+import { packageFiles } from './packages/package-files.js';
 
 const MOST_BYTES = 256 * 1000 * 1000;
 

@@ -32,7 +32,11 @@ export function readStart(file: string, length: number): Buffer {
 }
 
 /** Everything under `folder`, in a fixed order. Links are followed; `node_modules` and `.git` are not entered. */
-export function walk(folder: string, above: string[] = []): { path: string; isFolder: boolean }[] {
+export function walk(
+  folder: string,
+  isEntered?: (folder: string) => boolean,
+  above: string[] = [],
+): { path: string; isFolder: boolean }[] {
   const real = attempt(() => realpathSync.native(folder));
   if (!real || above.includes(real)) return [];
   const entries: Dirent[] = attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [];
@@ -42,7 +46,7 @@ export function walk(folder: string, above: string[] = []): { path: string; isFo
       const path = join(folder, entry.name);
       if (entry.isFile() || (entry.isSymbolicLink() && isFile(path))) return { path, isFolder: false };
       if (entry.name === 'node_modules' || entry.name === '.git' || !isFolder(path)) return [];
-      return [{ path, isFolder: true }, ...walk(path, [...above, real])];
+      return isEntered?.(path) === false ? [] : [{ path, isFolder: true }, ...walk(path, isEntered, [...above, real])];
     });
 }
 

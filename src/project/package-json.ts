@@ -70,3 +70,7 @@ export function commandsOf({ name = '', bin }: PackageJson): [command: string, p
 
 export const isOptionalPeer = (json: PackageJson, name: string): boolean =>
   !!json.peerDependenciesMeta?.[name]?.optional && !json.dependencies?.[name] && !json.optionalDependencies?.[name];
+
+/** Whether a production install lacks it. An optional peer is there only if someone else installs it. */
+export const isForDevelopment = (json: PackageJson, name: string): boolean =>
+  !!json.devDependencies?.[name] && (!runtimeDependencies(json).includes(name) || isOptionalPeer(json, name));

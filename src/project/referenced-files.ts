@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { basename, dirname, extname, join } from 'node:path';
 import { isFile, isFolder, isInstalled, isWithin, listFiles, readStart } from './files.js';
 import { ancestors } from './package-json.js';
+import { withoutComments } from './settings-text.js';
 
 const LARGEST_BYTES = 200_000;
 
@@ -13,7 +14,7 @@ function searchableText(file: string): string {
 
 /** root="$(dirname "$0")/.."; . "$root/lib/log.sh". A variable may hold any folder above the script, up to `top`. */
 export function filesAboveScript(file: string, top: string): string[] {
-  const code = searchableText(file).replace(/(^|\s)#.*/g, ' ');
+  const code = withoutComments(searchableText(file));
   const names = [...code.matchAll(/(?:\$\w+|\})"?\/(\w[\p{L}\d_./-]*)/gu)].map(([, name]) => `${name}`);
   const folders = ancestors(dirname(dirname(file))).filter((folder) => isWithin(folder, top));
   const paths = folders.flatMap((folder) => names.map((name) => join(folder, name)));
@@ -29,7 +30,7 @@ export function filesAboveScript(file: string, top: string): string[] {
 export function filesReferencedBy(file: string, isProgram = false): string[] {
   const text = basename(file) === 'package.json' ? '' : searchableText(file);
   // Neither a comment nor `$here` in "$here/query.sql" is part of a name.
-  const code = isProgram ? text.replace(/(^|\s)#.*|\$\w+/g, ' ') : text;
+  const code = isProgram ? withoutComments(text).replace(/\$\w+/g, ' ') : text;
   return [...new Set(code.match(/[\p{L}\d_./-]+/gu))].flatMap((word) => {
     const path = join(dirname(file), word);
     // for file in "$here"/sql/*.sql

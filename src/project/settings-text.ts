@@ -29,9 +29,9 @@ export function pathsByKeyIn(file: string): [key: string, path: string][] {
 
 /** The words of a file of settings or a shell script that could be paths, comments aside. */
 export function pathsIn(file: string): string[] {
-  const words =
-    settingsTextOf(file)
-      .replace(/(^|\s)#.*/g, ' ')
-      .match(/[\p{L}\d_./$-]+/gu) ?? [];
+  const words = withoutComments(settingsTextOf(file)).match(/[\p{L}\d_./$-]+/gu) ?? [];
   return words.filter(isSpeltAsRelativePath);
 }
+
+/** In a shell script and in most settings, a comment runs from `#` to the end of the line. */
+export const withoutComments = (text: string): string => text.replace(/(^|\s)#.*/g, ' ');

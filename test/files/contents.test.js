@@ -286,7 +286,11 @@ test('an optional peer stays out unless code may load it, and then the summary s
   const computes = 'exports.load = (name) => require(name)';
   assert.equal(buildTool(withPeer('exports.place = __dirname')).carried, ['client']);
   assert.equal(buildTool(withPeer(computes, { bin: 'index.js' })).carried, ['client']);
-  assert.match(buildTool(withPeer(computes)).notes.join(), /--external devtool \(\d+ B\)/);
+  assert.equal(buildTool(withPeer(computes)).notes, []);
+  const large = { ...withPeer(computes), 'node_modules/devtool/table.json': `"${'x'.repeat(100_000)}"` };
+  assert.match(buildTool(large).notes.join(), /--external devtool \(100\.\d kB\)/);
+  const needed = { ...large, 'package.json': { dependencies: { client: '*', devtool: '*' } } };
+  assert.equal(buildTool(needed).notes, []);
 });
 
 test('a file that is named in node_modules goes in alone', () => {

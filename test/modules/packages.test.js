@@ -121,7 +121,7 @@ test('a real package brings what it declares or its reachable code imports, and 
 test('a script that a published tool does not publish brings no package', () => {
   const tool = sameAsUnbundled({
     'cli.cjs': `const at = (name) => require('path').join(__dirname, name); require(at('plugins') + '/' + process.argv.length);
-      console.log(['plugins', 'scripts'].map(at).map(require('fs').existsSync));`,
+      console.log(['plugins', 'scripts'].map(at).length);`,
     'package.json': { bin: 'cli.cjs', files: ['plugins'], devDependencies: { toolchain: '1', other: '1' } },
     'plugins/2.js': 'console.log(require("other"));',
     'scripts/build.js': 'require("toolchain");',

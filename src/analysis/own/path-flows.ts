@@ -13,8 +13,8 @@ import {
 } from '../syntax/syntax.js';
 import { isPathCall, namesGivenTo, type Origin, originsOf, partsOf, valuesIn } from './path-origins.js';
 
-/** A `probe` is a look that the program is ready to see fail. */
-export type Use = 'read' | 'write' | 'probe';
+/** A `probe` is a look that the program is ready to see fail. To `query` is to open a database only to read it. */
+export type Use = 'read' | 'write' | 'probe' | 'copy' | 'query';
 
 export interface PathFlows {
   uses: [Use, Origin][];
@@ -38,6 +38,9 @@ const OPENS_STORE = /(Database|Datastore|Storage|Store|Level|JSONFile|^File)(Syn
 const TESTS = /^(exists|access|pathExists)(Sync)?$/;
 const READS =
   /^(readFile|readdir|opendir|createReadStream|readJson|readJSON|l?stat|open|copyFile|cp|copy|glob|loadEnvFile)(Sync)?$/;
+const COPIES = /^(copyFile|cp|copy)(Sync)?$/;
+/** { readonly: true }, { fileMustExist: true } or OPEN_READONLY */
+const ONLY_READS = /(read_?only|mustExist)(?!["']?\s*:\s*(false|!1))/i;
 const TAKES_TEXT = /^(endsWith|startsWith|includes|replace|indexOf|log|error|warn)$/;
 const TAKES_EVENT = /^(on|once|off|emit|addListener|addEventListener)$/;
 
@@ -81,15 +84,29 @@ function isDemanded(parsed: ParsedFile, test: Node): boolean {
   );
 }
 
+/** Only the call's own arguments count, since `readOnly` elsewhere may be said of anything. */
+function opensToRead(parsed: ParsedFile, call: Call): boolean {
+  const options = call.arguments
+    .map((each) => parsed.scopes.constantOf(each) ?? each)
+    .filter((each) => !isFunction(each));
+  return options.some((each) => !stringOf(each) && !isCall(each) && ONLY_READS.test(parsed.textOf(each)));
+}
+
+function queriedBy(parsed: ParsedFile, call: Call): PathFlows['uses'] {
+  const values = opensToRead(parsed, call) ? call.arguments.flatMap((each) => valuesIn(parsed, each)) : [];
+  return values.flatMap((value) => originsOf(parsed, value).map((origin): [Use, Origin] => ['query', origin]));
+}
+
 function usesOf(parsed: ParsedFile, call: Call, at: number): Use[] {
   const name = parsed.scopes.nameOf(call.callee);
   const opensToWrite = /^open(Sync)?$/.test(name) && /[wa+]/.test(stringOf(call.arguments[1]) ?? '');
-  const opensStore = OPENS_STORE.test(name) && !/read_?only|mustExist/i.test(parsed.textOf(call));
+  const opensStore = OPENS_STORE.test(name) && !opensToRead(parsed, call);
   if (at > 0) return at === 1 && WRITES_SECOND.test(name) ? ['write'] : [];
   if (WRITES_FIRST.test(name) || opensToWrite || opensStore) return ['write'];
   if (TESTS.test(name)) return isDemanded(parsed, call) ? ['read'] : ['read', 'probe'];
   if (!READS.test(name)) return [];
-  return isReadyForFailure(parsed, call) ? ['read', 'probe'] : ['read'];
+  const uses: Use[] = COPIES.test(name) ? ['read', 'copy'] : ['read'];
+  return isReadyForFailure(parsed, call) ? [...uses, 'probe'] : uses;
 }
 
 function handedBy(parsed: ParsedFile, call: Call): PathFlows['handed'] {
@@ -131,7 +148,7 @@ export function findPathFlows(parsed: ParsedFile): PathFlows {
     ),
   );
   return {
-    uses,
+    uses: [...uses, ...calls.flatMap((call) => queriedBy(parsed, call))],
     built: parsed.nodes.flatMap((node) => builtBy(parsed, node)),
     handed: calls.flatMap((call) => handedBy(parsed, call)),
     values,

@@ -1,4 +1,5 @@
-// Which of the user's files are embedded. A wrong guess here costs bytes: the guard decides the rest at run time.
+// Which of the user's files are embedded: what is asked for, what the code names, what a guess finds, and what git
+// tracks. Each of those must still pass `reasonToLeave`.
 
 import { basename, dirname, join } from 'node:path';
 import { positionOf } from '../../analysis/source-module.js';
@@ -9,19 +10,15 @@ import { linkedLibraries, platformsOf } from '../../project/native/binaries.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { Context } from '../context.js';
 import { type GraphNode, isLoad, type ModuleGraph } from '../module-graph.js';
-import {
-  addFilesNamedBy,
-  addPublishedFiles,
-  addSubcommands,
-  forgetAuthorsFiles,
-  stringsInSettings,
-} from './escaped-place.js';
+import { addDependencyCommands } from '../packages/dependency-commands.js';
+import { addFilesNamedBy, addPublishedFiles, addSubcommands, stringsInSettings } from './escaped-place.js';
+import { addGuesses } from './guesses.js';
 import { aliasOf, fileOfImport } from './imported-files.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
-import { findPathUses, type UsedPath } from './path-uses.js';
+import type { UsedPath } from './path-uses.js';
 import { Selection } from './selection.js';
-import { findStateRules } from './state.js';
-import { addWorkingPaths } from './working-paths.js';
+import { addTrackedFiles, listTrackedVariables } from './tracked-files.js';
+import { addWorkingPaths, findBothWays } from './working/working-paths.js';
 
 export interface Choice {
   selection: Selection;
@@ -50,7 +47,7 @@ function addComputedLoads(context: Context, selection: Selection, { module, reac
     const alias = aliasOf(context, module.file, load);
     if (alias) selection.aliases.set(...alias);
     const files = (alias?.[1] ?? [load.text]).flatMap((text) => filesLoadedBy(context, selection, { ...load, text }));
-    selection.addFiles(files);
+    selection.addScripts(files);
     const isNamedByString = load.strings.some(
       (text) => context.project.find(text, dirname(module.file)) || /^\.\.?\//.test(text),
     );
@@ -88,41 +85,41 @@ function addOwnNativeCode({ project }: Context, graph: ModuleGraph, selection: S
   }
 }
 
-export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
-  const { project, rules } = context;
+/** Files that are imported for their contents, and modules that the graph has left out. */
+function addImportedFiles(context: Context, graph: ModuleGraph, selection: Selection): void {
+  for (const { module, edges, reach } of graph.all) {
+    for (const file of module.fileImports.flatMap((each) => fileOfImport(context, module, each) ?? [])) {
+      const reason = isFile(file) ? !isInstalled(file) && context.rules.reasonToLeave(file) : 'absent at build time';
+      if (reason) selection.leaveOut(file, reason);
+      else selection.addFile(file, 'as text');
+    }
+    for (const { target } of reach === 'stray' ? [] : edges) {
+      if (target.is !== 'beside') continue;
+      if (isFile(target.file)) selection.addFile(target.file, 'alone');
+      else selection.leaveOut(target.file, context.rules.reasonToLeave(target.file) ?? 'absent at build time');
+    }
+  }
+}
+
+export function chooseOwnFiles(context: Context, graph: ModuleGraph, usedPaths: UsedPath[]): Choice {
+  const { project, rules, options } = context;
+  const { running } = graph;
   const selection = new Selection(context);
-  const running = graph.own.filter(({ reach }) => reach !== 'stray');
   const inPackages = (...traits: Trait[]): boolean =>
     running.length > 0 &&
     graph.all.some(({ module }) => module.owner && traits.some((trait) => module.traits.has(trait)));
   const inOwnCode = (...traits: Trait[]): boolean =>
     running.some(({ module }) => traits.some((trait) => module.traits.has(trait)));
 
-  const usedPaths = findPathUses(project, graph, running);
-  rules.state = findStateRules(running, usedPaths, project.isCommand);
   selection.addFiles([...rules.includedFiles]);
   const escaping = running.filter(knowsPlace).filter(({ module }) => addNamedPaths(context, selection, module));
   const warnings = running.flatMap((node) => addComputedLoads(context, selection, node));
   for (const { module } of running) addStartedScripts(context, selection, module);
-  for (const file of graph.all.flatMap(({ module }) =>
-    module.fileImports.flatMap((each) => fileOfImport(context, module, each) ?? []),
-  )) {
-    if (isFile(file)) selection.addFile(file, 'as text');
-    else selection.beside.set(file, 'absent at build time');
-  }
-  for (const { target } of running.flatMap(({ edges }) => edges)) {
-    if (target.is !== 'beside') continue;
-    if (isFile(target.file)) selection.addFile(target.file, 'alone');
-    else selection.beside.set(target.file, rules.reasonToLeave(target.file) ?? 'absent at build time');
-  }
+  addImportedFiles(context, graph, selection);
 
-  const loadsAnyName = running.some(
-    ({ module: { traits, uses } }) =>
-      traits.has('computes') && !uses?.computed.every(({ text }) => text.startsWith('/')),
-  );
-  const handsLoaderOn = running.some(
-    ({ module: { traits, uses } }) => traits.has('computes') && !uses?.computed.length,
-  );
+  const computing = running.flatMap(({ module }) => (module.traits.has('computes') ? [module.uses?.computed] : []));
+  const loadsAnyName = computing.some((loads) => !loads?.every(({ text }) => text.startsWith('/')));
+  const handsLoaderOn = computing.some((loads) => !loads?.length);
   const escapes =
     escaping.length > 0 ||
     running.some((node) => findsOwnFolderByName(graph, node)) ||
@@ -130,32 +127,39 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph): Choice {
     inPackages('caller', 'main', 'redirects') ||
     handsLoaderOn;
   const settings = running.length > 0 ? stringsInSettings(context, graph, selection) : [];
-  const leftOutByName = new Set(selection.beside.keys());
+  const guessed = new Selection(context);
   if (escapes || loadsAnyName) {
     for (const { module } of running) {
       const strings = escapes ? module.strings : module.strings.filter((text) => text.startsWith('.'));
-      addFilesNamedBy(context, selection, strings, dirname(module.file), new Set(module.uses?.flows.tails));
+      addFilesNamedBy(context, guessed, strings, dirname(module.file), new Set(module.uses?.flows.tails));
     }
-    addFilesNamedBy(context, selection, settings, project.folder);
+    addFilesNamedBy(context, guessed, settings, project.folder);
   }
-  if (escapes) addPublishedFiles(context, graph, selection, project.folder);
+  if (escapes) addPublishedFiles(context, graph, guessed, project.folder);
   const strings = running.flatMap(({ module }) => module.strings);
-  const leftOutByGuess = [...selection.beside.keys()].filter((file) => !leftOutByName.has(file));
-  if (project.isCommand) forgetAuthorsFiles(context, selection, leftOutByGuess, usedPaths, strings);
   const hasSubcommands =
-    inPackages('argv') && graph.loadsBuiltin('node:child_process') && addSubcommands(context, selection, strings);
+    inPackages('argv') && graph.loadsBuiltin('node:child_process') && addSubcommands(context, guessed, strings);
+  // Code that reads source maps looks for each beside its module.
+  if (inPackages('caller') || options.nodeFlags.plain.includes('--enable-source-maps'))
+    guessed.addFiles(running.map(({ module }) => `${module.file}.map`).filter(isFile));
+  addGuesses(context, selection, guessed, running, usedPaths);
+
   // A walk up from the program's place must end at its own package.json.
   if ((escapes || inPackages('climbs')) && project.manifestIn(project.folder))
     selection.addFile(project.fileAt('package.json'), 'among others');
-  // Code that reads source maps looks for each beside its module.
-  if (inPackages('caller') || context.options.nodeFlags.plain.includes('--enable-source-maps')) {
-    selection.addFiles(running.map(({ module }) => `${module.file}.map`).filter(isFile));
-  }
-  if (!project.isCommand && running.length > 0) addWorkingPaths(context, graph, selection, usedPaths, settings);
+  const isJob = !project.isCommand && running.length > 0;
+  if (isJob) addWorkingPaths(context, graph, selection, usedPaths, settings);
   addReferencedFiles(context, selection);
+  if (options.includeTracked) addTrackedFiles(context, graph, selection);
+  else if (isJob) listTrackedVariables(context, graph, selection);
+  if (isJob) findBothWays(context, selection);
+  addDependencyCommands(context, graph, selection);
   addOwnNativeCode(context, graph, selection);
 
-  const hasFiles = selection.files.size + selection.working.size > 0;
+  const loadsFromServer = graph.all.some(
+    ({ module, edges }) => module.owner && edges.some(({ target }) => target.is === 'beside'),
+  );
+  const hasFiles = selection.files.size + selection.fromWorkingFolder.size > 0 || loadsFromServer;
   const asksWhereItLies = escapes || running.some(knowsPlace) || inPackages('climbs');
   const isPlaceUsed = hasFiles || asksWhereItLies || inOwnCode('computes');
   const followsArgv = hasSubcommands || (inPackages('argv') && running.some(({ module }) => module.uses?.passesMeta));

@@ -17,9 +17,8 @@ import { isRelative } from '../../project/resolver.js';
 import { isSettingsData, settingsTextOf } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
-import { isBuiltFile } from './file-rules.js';
+import { isForEditor } from './file-rules.js';
 import { addPattern } from './named-paths.js';
-import type { UsedPath } from './path-uses.js';
 import { isClutter, type Selection } from './selection.js';
 
 /** The keys of package.json that are npm's, and so no package's settings. */
@@ -43,16 +42,13 @@ function stringsInManifest({ project }: Context, graph: ModuleGraph): string[] {
 export function stringsInSettings(context: Context, graph: ModuleGraph, selection: Selection): string[] {
   const imported = graph.own.filter(({ reach }) => reach === 'certain').map(({ module }) => module.file);
   // A config that stays out for its password still names the templates.
-  const secrets = [...selection.beside.keys()].filter((file) => isFile(file) && context.rules.isSecret(file));
+  const secrets = [...selection.beside.keys()].filter((file) => isFile(file) && context.rules.reasonAsPrivate(file));
   const json = [...imported, ...selection.namedAlone, ...secrets].filter(
     (file) => file.endsWith('.json') && isSettingsData(file),
   );
   const texts = [...json, ...secrets.filter(isModuleFile)].map(settingsTextOf);
   return [...stringsInManifest(context, graph), ...texts.flatMap(stringsIn)];
 }
-
-const isAuthorsData = ({ rules }: Context, path: string): boolean =>
-  !isScript(path) && (rules.checkout.isAuthorsOwn(path) || (isFile(path) && rules.isSecret(path)));
 
 /** The program may create 'var/count', in a folder that a clone has. */
 function addFolderFor(selection: Selection, pattern: string): void {
@@ -91,40 +87,16 @@ export function addFilesNamedBy(
       const isSpeltAsPath = name.includes('/') || isRelative(text) || tails.has(text);
       const isClutterFolder = isClutter(`${name}/`) && isFolder(pattern) && !context.rules.git.isPublished(pattern);
       if (isClutterFolder && !isSpeltAsPath) continue;
-      // To a command, '.env' or 'docs' is its user's, and the author is one of those.
-      const continuesPlace = tails.has(text) || /^(\/|\.\.\/)/.test(text);
-      if (project.isCommand && !continuesPlace && isAuthorsData(context, fixedPart(pattern))) continue;
       // 'index' is a word, and './index' a module.
       if (isBareWord && !isFolder(pattern))
         selection.addFiles(
           filesIn(base).filter(
-            (file) =>
-              !isScript(file) && [basename(file), basename(file, extname(file))].includes(text) && !isBuiltFile(file),
+            (file) => !isScript(file) && [basename(file), basename(file, extname(file))].includes(text),
           ),
           'alone',
         );
       else if (pattern !== project.entry && !addPattern(context, selection, pattern)) addFolderFor(selection, pattern);
     }
-  }
-}
-
-/**
- * A command's join(folder, '.env') is its user's, though the string has matched the author's own. So of the files that
- * guesses have left out, one that a clone lacks is asked for only if the code leads to it from its own place.
- */
-export function forgetAuthorsFiles(
-  { rules }: Context,
-  selection: Selection,
-  guessed: string[],
-  used: UsedPath[],
-  strings: string[],
-): void {
-  const fromPlace = used.filter(({ from }) => from === 'place').map(({ pattern }) => pattern);
-  // global.root + '/.env'
-  const endings = strings.filter((text) => text.startsWith('/'));
-  for (const file of guessed) {
-    const isNamed = fromPlace.includes(file) || endings.some((ending) => file.endsWith(ending));
-    if (!isNamed && rules.checkout.isAuthorsOwn(file)) selection.beside.delete(file);
   }
 }
 
@@ -136,12 +108,9 @@ export function addPublishedFiles(
   folder: string,
 ): void {
   if (!project.json.files && !project.json.bin) return;
-  const isSpare = (file: string): boolean => /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$/.test(file) || isBuiltFile(file);
   const published = listFiles(folder).filter((file) => rules.git.isPublished(file));
-  selection.addFiles(
-    published.filter((file) => graph.get(file)?.reach !== 'certain' && !isSpare(file)),
-    'as text',
-  );
+  const files = published.filter((file) => graph.get(file)?.reach !== 'certain' && !isForEditor(file));
+  selection.addFiles(files, 'as text');
 }
 
 /** program.command('sync', '…') in `cli.js` starts `cli-sync.js`, which a package finds from process.argv[1]. */
@@ -167,8 +136,8 @@ export function addSubcommands({ project }: Context, selection: Selection, strin
     .flatMap(filesIn)
     .filter((file) => file !== project.entry && (isScript(file) || !extname(file)));
   const named = scripts.filter((file) => isSubcommand(file) || (isScript(file) && words.has(basename(file))));
-  selection.addFiles(
-    named.filter((file) => !isBuiltFile(file) && dirname(file) !== '/'),
+  selection.addScripts(
+    named.filter((file) => dirname(file) !== '/'),
     'alone',
   );
   return named.length > 0;

@@ -1,4 +1,4 @@
-// What stays out of the file: what the user excludes, secrets, and the author's state.
+// What stays out of the file. `reasonToLeave` is the table that every rule which adds a file must pass.
 
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
@@ -6,79 +6,143 @@ import { attempt } from '../../contract/attempt.js';
 import { shellQuote } from '../../contract/shell-quote.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
-import { isFile, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
-import { GitRules } from '../../project/git-rules.js';
+import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
+import { GitRules } from '../../project/git/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
-import { Checkout, isLog, NAMED_AS_SETTINGS } from './checkout.js';
-import { SecretRules } from './secret-rules.js';
+import { Excerpt, isSample } from '../../project/secrets.js';
+import { Checkout, NAMED_AS_SETTINGS } from './rules/checkout.js';
+import type { Reason } from './rules/reasons.js';
+import { SecretRules } from './rules/secret-rules.js';
 
 export const isBuiltFile = (file: string): boolean =>
   !!attempt(() => readStart(file, 4096).includes('(polyglot format '));
 
+/** Declarations and source maps. */
+export const isForEditor = (file: string): boolean => /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$|\.tsbuildinfo$/.test(file);
+
+/** What npm publishes whatever `files` says. */
+const ALWAYS_PUBLISHED = /^(package\.json|(readme|licen[sc]e|copying)(\.[^/]*)?)$/i;
+
+const asWord = (text: string): string => (/[^\w./@-]/.test(text) ? shellQuote(text) : text);
+
+export const includeFlagFor = (file: string): string => `--include ${asWord(displayPath(file))}`;
+
 /** Spells a file for `--exclude`, so that it cannot match anything else, such as a package's folder of the same name. */
 export function excludeFlagFor(file: string): string {
   const path = displayPath(file).replace(/[*?[\]{}()!]/g, '\\$&');
-  const anchored = path.startsWith('../') ? path : `./${path}`;
-  return `--exclude ${/[^\w./@-]/.test(anchored) ? shellQuote(anchored) : anchored}`;
+  return `--exclude ${asWord(path.startsWith('../') ? path : `./${path}`)}`;
 }
 
 /** What the program's code says about its files. */
 export interface StateRules {
   /** The reason to leave out a file that git ignores, if there is one. `path` starts from the project's folder. */
-  reasonIfIgnored(file: string, path: string): string | undefined;
-  isLogOrDatabase(path: string): boolean;
+  reasonIfIgnored(file: string, path: string): Reason | undefined;
+  /** A database counts unless the code opens that very file to read it. */
+  isLogOrDatabase(file: string, path: string): boolean;
+  /** The code is ready for its absence, by a test for existence or a `try`. */
+  isOptional(file: string): boolean;
   /** The code writes this very file, and not just its folder or some file of the same name. */
   isWrittenByName(file: string): boolean;
   /** The code writes it, by a name that may be computed, and does not demand that it exists. */
   isMadeByProgram(file: string): boolean;
 }
 
-export class FileRules {
-  readonly git: GitRules;
-  readonly checkout: Checkout;
+/** What `--include`, `--include-tracked` and `--exclude` ask for. */
+interface Wishes {
+  output: string;
+  includesTracked: boolean;
   /** What `--include` covers, and of that what it names without a wildcard. */
-  readonly includedFiles = new Set<string>();
-  readonly namedFiles = new Set<string>();
-  readonly includedPackages: string[] = [];
-  matchesExclude: (file: string) => boolean = () => false;
-  /** Known once the code has been read. */
-  state: StateRules | undefined;
-  private readonly secrets: SecretRules;
+  includedFiles: Set<string>;
+  namedFiles: Set<string>;
+  includedPackages: string[];
+  matchesExclude(file: string): boolean;
+}
 
+export class FileRules {
   constructor(
     private readonly project: Project,
-    private readonly output: string,
-  ) {
-    this.git = new GitRules(project);
-    this.checkout = new Checkout(project, this.git);
-    this.secrets = new SecretRules(project, this.git, this.checkout);
+    private readonly wishes: Wishes,
+    readonly git = new GitRules(project),
+    readonly checkout = new Checkout(project, git),
+    private readonly secrets = new SecretRules(project, git, checkout),
+    private readonly state?: StateRules,
+  ) {}
+
+  /** The same rules, once the code has been read. */
+  knowing(state: StateRules): FileRules {
+    return new FileRules(this.project, this.wishes, this.git, this.checkout, this.secrets, state);
+  }
+
+  get includedFiles(): ReadonlySet<string> {
+    return this.wishes.includedFiles;
+  }
+
+  get includedPackages(): string[] {
+    return this.wishes.includedPackages;
+  }
+
+  matchesExclude(file: string): boolean {
+    return this.wishes.matchesExclude(file);
+  }
+
+  /** Why one of the user's files stays out, if it does. The first line that speaks of it decides. */
+  reasonToLeave(file: string): Reason | undefined {
+    if (this.matchesExclude(file)) return 'excluded';
+    return this.reasonAsPrivate(file) ?? this.reasonAsState(file);
+  }
+
+  /** It holds for a linked package's files too. Only an `--include` that names the file itself lifts it. */
+  reasonAsPrivate(file: string): Reason | undefined {
+    if (this.wishes.namedFiles.has(file)) return;
+    if (this.secrets.isSecret(file)) return 'may be a secret';
+    const isUnasked = this.secrets.isHarmlessVariables(file) && !isSample(file) && !this.isDeclared(file);
+    return isUnasked ? 'holds no secret, but was not asked for' : undefined;
+  }
+
+  /** By `files`, by a flag, or as one of a command's templates. */
+  private isDeclared(file: string): boolean {
+    const isTemplate = this.project.isCommand && dirname(file) !== this.project.folder;
+    return this.wishes.includesTracked || this.includedFiles.has(file) || this.git.isPublished(file) || isTemplate;
+  }
+
+  /** For the entry and its package.json, which cannot stay out. */
+  holdsUnaskedToken(file: string): boolean {
+    return !this.wishes.namedFiles.has(file) && this.secrets.holdsNewToken(new Excerpt(file));
+  }
+
+  /** Whether an install lacks it. Only `files` can say so, and only of a command whose entry it publishes. */
+  isUnpublished(path: string): boolean {
+    const { project, git } = this;
+    const isAsPublished = Array.isArray(project.json.files) && project.isCommand && git.isPublished(project.entry);
+    if (!isAsPublished || !isWithin(path, project.folder) || isInstalled(`${path}/`)) return false;
+    const isPublished = (file: string): boolean =>
+      git.isPublished(file) ||
+      ALWAYS_PUBLISHED.test(project.pathOf(file)) ||
+      file === project.fileAt(`${project.json.main}`) ||
+      this.includedFiles.has(file);
+    if (isWithin(project.entry, path) || isPublished(path)) return false;
+    return isFile(path) || (isFolder(path) && !listFiles(path).some(isPublished));
+  }
+
+  /** A command that tests for its `tsconfig.json` must find itself installed, and not in its checkout. */
+  isAbsentFromInstall(path: string): boolean {
+    return !!this.state?.isOptional(path) && this.isUnpublished(path) && !this.checkout.isAuthorsOwn(path);
   }
 
   /** Any file at the output's place but an earlier build is a source, which the build must refuse to overwrite. */
   isEarlierBuild(file: string): boolean {
-    return file === this.output && isBuiltFile(file);
+    return file === this.wishes.output && isBuiltFile(file);
   }
 
-  isSecret(file: string): boolean {
-    return this.secrets.isSecret(file);
-  }
-
-  /** Why one of the user's files must stay beside the executable, if it must. */
-  reasonToLeave(file: string): string | undefined {
-    if (this.matchesExclude(file)) return 'excluded';
-    if (this.namedFiles.has(file)) return;
-    return this.isSecret(file) ? 'may be a secret' : this.reasonAsState(file);
-  }
-
-  reasonAsState(path: string): string | undefined {
+  reasonAsState(path: string): Reason | undefined {
     if (!this.state || this.includedFiles.has(path)) return;
     if (this.checkout.isAuthorsOwn(path)) return this.state.reasonIfIgnored(path, this.project.pathOf(path));
     const isMade = this.state.isMadeByProgram(path);
     // A job that runs from `dist/` keeps its state among the compiler's output.
     const isInNoClone = this.checkout.isBuildOutput(path)
-      ? (isMade || isLog(this.project.pathOf(path))) && !this.checkout.sourceOfBuilt(path)
-      : (isMade || this.state.isLogOrDatabase(this.project.pathOf(path))) && this.git.isUntracked(path);
+      ? (isMade || this.state.isLogOrDatabase(path, this.project.pathOf(path))) && !this.checkout.sourceOfBuilt(path)
+      : (isMade || this.state.isLogOrDatabase(path, this.project.pathOf(path))) && this.git.isUntracked(path);
     return isInNoClone && isFile(path) && !isScript(path) ? 'not in git, and written by the program' : undefined;
   }
 
@@ -99,11 +163,18 @@ export class FileRules {
 }
 
 export async function readFileRules(
-  { include = [], exclude = [], output }: ParsedOptions & { output: string },
+  { include = [], exclude = [], output, includeTracked }: ParsedOptions & { output: string },
   project: Project,
 ): Promise<FileRules> {
-  const rules = new FileRules(project, output);
-  if (include.length + exclude.length === 0) return rules;
+  const wishes: Wishes = {
+    output,
+    includesTracked: !!includeTracked,
+    includedFiles: new Set(),
+    namedFiles: new Set(),
+    includedPackages: [],
+    matchesExclude: () => false,
+  };
+  if (include.length + exclude.length === 0) return new FileRules(project, wishes);
   const { default: picomatch } = await import('picomatch');
   const plain = (glob: string): string => (glob.startsWith('/') ? displayPath(glob) : glob.replace(/^\.\/|\/$/g, ''));
 
@@ -118,14 +189,14 @@ export async function readFileRules(
   // As in .gitignore, a glob with no slash matches at any depth.
   const others = exclude.filter((glob) => !isAnchored(glob)).map(plain);
   const matchesOther = matcherOf(others.map((glob) => (glob.includes('/') ? glob : `**/${glob}`)));
-  rules.matchesExclude = (file) =>
+  wishes.matchesExclude = (file) =>
     matchesAnchored(displayPath(file)) ||
     [displayPath(file), project.pathOf(file), file.slice(1)].some((path) => matchesOther(path));
 
   for (const pattern of include) {
     const { base, glob } = existsSync(pattern) ? { base: pattern, glob: '' } : picomatch.scan(pattern);
     if (!glob && !existsSync(pattern) && project.find(pattern, project.entry)) {
-      rules.includedPackages.push(pattern);
+      wishes.includedPackages.push(pattern);
       continue;
     }
     const path = resolve(base);
@@ -138,8 +209,8 @@ export async function readFileRules(
         `--include ${pattern} matches no file and no installed package. Check its spelling.${from}`,
       );
     }
-    if (isNamed) rules.namedFiles.add(path);
-    for (const file of files) rules.includedFiles.add(file);
+    if (isNamed) wishes.namedFiles.add(path);
+    for (const file of files) wishes.includedFiles.add(file);
   }
-  return rules;
+  return new FileRules(project, wishes);
 }

@@ -29,7 +29,7 @@ export function findFormerPlaces(
 ): FormerPlaces {
   const moved = new Map<string, FormerPlace>();
   const unmoved = new Set<string>();
-  for (const node of options.dataDir ? [] : graph.own.filter(({ reach }) => reach !== 'stray')) {
+  for (const node of options.dataDir ? [] : graph.running) {
     const folder = dirname(node.module.file);
     for (const named of pathsNamedBy(node)) {
       const isWide = selection.isTooWide(named) || `${folder}/`.startsWith(`${named}/`);

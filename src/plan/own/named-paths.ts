@@ -97,7 +97,7 @@ export function addNamedPaths(context: Context, selection: Selection, module: So
       addDataAround(context, selection, fixedPart(pattern));
       escapes = true;
     } else if (!addPattern(context, selection, pattern, module.strings)) {
-      selection.beside.set(fixedPart(pattern), 'absent at build time');
+      selection.leaveOut(fixedPart(pattern), 'absent at build time');
       // The program may create it, in a folder that it takes for granted.
       if (isFolder(dirname(fixedPart(pattern)))) selection.addFolder(dirname(fixedPart(pattern)));
     }
@@ -132,11 +132,11 @@ export function addStartedScripts(
   { file, uses }: SourceModule,
 ): void {
   const paths = (uses?.startedScripts ?? []).flatMap((name) => [project.fileAt(name), join(dirname(file), name)]);
-  selection.addFiles(paths.flatMap((path) => resolver.fileAt(path) ?? []).filter(isScript), 'alone');
+  selection.addScripts(paths.flatMap((path) => resolver.fileAt(path) ?? []).filter(isScript), 'alone');
 }
 
 /** A template says `include parts/row`, and a shell script `. ./lib.sh`. Those go in too. */
-export function addReferencedFiles({ project }: Context, selection: Selection): void {
+export function addReferencedFiles({ project, rules }: Context, selection: Selection): void {
   const queue = new Set(selection.namedAlone);
   for (const file of queue) {
     if (isScript(file) || !isFile(file)) continue;
@@ -150,7 +150,10 @@ export function addReferencedFiles({ project }: Context, selection: Selection): 
       ...filesReferencedBy(file, isProgram),
       ...(isProgram ? filesAboveScript(file, project.folder) : []),
     ];
-    for (const part of referenced.filter((named) => isPart(named) && isLoadedAsItIs(named) && !isBuiltFile(named))) {
+    // A shell script runs what it names. Any other file may only mention it.
+    const isWanted = (named: string): boolean =>
+      !isBuiltFile(named) && (isProgram || !rules.isUnpublished(named) || rules.isUnpublished(file));
+    for (const part of referenced.filter((named) => isPart(named) && isLoadedAsItIs(named) && isWanted(named))) {
       selection.addFile(part, 'among others');
       if (selection.files.has(part)) queue.add(part);
     }

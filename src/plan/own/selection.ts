@@ -4,11 +4,21 @@ import { isFile, isFolder, isInstalled, isWithin, walk } from '../../project/fil
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
 import { isBuiltFile } from './file-rules.js';
+import type { Reason } from './rules/reasons.js';
 
-/** How a file came to be embedded: by its own name, as one of many, or only for its text, as what is published is. */
-export type Naming = 'as text' | 'among others' | 'alone';
+/** How a file came to be embedded: by its own name, as one of many, only for its text, or only because git tracks it. */
+export type Naming = 'tracked' | 'as text' | 'among others' | 'alone';
 
-const NAMINGS: Naming[] = ['as text', 'among others', 'alone'];
+const NAMINGS: Naming[] = ['tracked', 'as text', 'among others', 'alone'];
+
+/**
+ * How a job names a path from its working folder.
+ *
+ * - `only`: in no other way. The job needs its folder, and the path lies there.
+ * - `also`: from its own place too. The job needs its folder, and the path is found both ways.
+ * - `perhaps`: by a guess. The path is found both ways.
+ */
+export type WorkingUse = 'only' | 'also' | 'perhaps';
 
 const CLUTTER =
   /(^|\/)(__\w+__|tests?|specs?|e2e|cypress|coverage|screenshots?|\.(?!well-known\/)[\w-]+)\/|\.(test|spec)\.\w+$|(^|\/)screen-?shot[^/]*$/i;
@@ -21,9 +31,15 @@ export class Selection {
   readonly files = new Map<string, Naming>();
   readonly folders = new Set<string>();
   /** Each with the reason. */
-  readonly beside = new Map<string, string>();
-  /** What a job names from its working folder: whether in no other way, and whether it surely needs to start there. */
-  readonly working = new Map<string, { isOnly: boolean; isSure: boolean }>();
+  readonly beside = new Map<string, Reason>();
+  /** Of those, the author's files that merely lie in an embedded folder. The program is not seen to need them. */
+  readonly incidental = new Set<string>();
+  readonly fromWorkingFolder = new Map<string, WorkingUse>();
+  /** Of `files`, those that only a guess has added, and the scripts that the code is seen to load or start. */
+  readonly guessed = new Set<string>();
+  readonly run = new Set<string>();
+  /** What a command's code tests for, and an install lacks. It is neither embedded nor looked for. */
+  readonly absent = new Set<string>();
   /** Computed names that start with an alias, each with the paths that it may mean. Both have a hole. */
   readonly aliases = new Map<string, string[]>();
   /** Whether the code goes to a folder of its own by process.chdir. */
@@ -35,6 +51,10 @@ export class Selection {
   readonly links = new Map<string, string>();
 
   constructor(private readonly context: Context) {}
+
+  get working(): Map<string, { isOnly: boolean }> {
+    return new Map([...this.fromWorkingFolder].map(([path, use]) => [path, { isOnly: use === 'only' }]));
+  }
 
   get namedAlone(): string[] {
     return [...this.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
@@ -54,23 +74,44 @@ export class Selection {
   addFile(file: string, naming: Naming): void {
     const { rules, project } = this.context;
     if (isInstalled(file)) return this.addInstalled(file);
+    if (rules.isAbsentFromInstall(file)) return void this.absent.add(file);
     const reason = file === project.entry ? undefined : rules.reasonToLeave(file);
-    if (reason) this.beside.set(file, reason);
+    if (reason) this.leaveOut(file, reason, naming !== 'alone');
     const isBetterNamed = NAMINGS.indexOf(naming) > NAMINGS.indexOf(this.files.get(file) as Naming);
     if (!reason && isBetterNamed && !rules.isEarlierBuild(file)) this.files.set(file, naming);
     // A clone has no `cache/2026/`, although the author's state lies there.
     if (!reason || naming === 'alone' || !rules.reasonAsState(dirname(file))) this.addFolder(dirname(file));
   }
 
+  leaveOut(path: string, reason: Reason, isIncidental = false): void {
+    if (!isIncidental) this.incidental.delete(path);
+    else if (!this.beside.has(path)) this.incidental.add(path);
+    this.beside.set(path, reason);
+  }
+
+  /** Of several files that one name covers, an install has those that are published, if any is. */
   addFiles(files: string[], naming: Naming = 'among others'): void {
-    for (const file of files) this.addFile(file, naming);
+    const published = files.filter((file) => !this.context.rules.isUnpublished(file));
+    for (const file of published.length > 0 ? published : files) this.addFile(file, naming);
+  }
+
+  /** Scripts that the code loads by a computed name, or starts. */
+  addScripts(files: string[], naming?: Naming): void {
+    this.addFiles(files, naming);
+    for (const file of files) this.run.add(file);
   }
 
   /** Files that a wide search has found under `folder`, and that the code need not have meant. */
   addFound(files: string[], folder: string): void {
-    const { git } = this.context.rules;
-    const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || git.isPublished(file));
-    this.addFiles(wanted.filter((file) => !isBuiltFile(file)));
+    const { rules } = this.context;
+    const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || rules.git.isPublished(file));
+    this.addFiles(wanted.filter((file) => !isBuiltFile(file) && !rules.isUnpublished(file)));
+  }
+
+  /** A dependency's command, and its link in some `node_modules/.bin`. */
+  addCommand(link: string, file: string, owner: Package): void {
+    this.installed.set(file, owner);
+    this.links.set(link, file);
   }
 
   /** Only the folder itself, so that the program can list it or write into it. */
@@ -80,16 +121,23 @@ export class Selection {
 
   /** A file, or a folder with all that it holds. Gives false if there is no such thing. */
   addPath(path: string): boolean {
+    const { rules } = this.context;
     if (isFile(path)) this.addFile(path, 'alone');
     else if (!isFolder(path)) return false;
-    else if (this.context.rules.matchesExclude(path)) this.beside.set(path, 'excluded');
-    else
-      for (const each of walk(path)) {
-        if (!each.isFolder) this.addFile(each.path, 'among others');
-        else if (!this.context.rules.reasonAsState(each.path)) this.addFolder(each.path);
-      }
-    if (isFolder(path)) this.addFolder(path);
+    else if (rules.isAbsentFromInstall(path)) this.absent.add(path);
+    else {
+      this.addFolder(path);
+      if (rules.matchesExclude(path)) this.beside.set(path, 'excluded');
+      else this.addContentsOf(path);
+    }
     return true;
+  }
+
+  private addContentsOf(folder: string): void {
+    const { rules } = this.context;
+    const entries = walk(folder);
+    this.addFiles(entries.flatMap(({ path, isFolder }) => (isFolder ? [] : path)));
+    for (const { path, isFolder } of entries) if (isFolder && !rules.reasonAsState(path)) this.addFolder(path);
   }
 
   private addInstalled(file: string): void {

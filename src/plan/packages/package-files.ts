@@ -1,9 +1,9 @@
 // Which files of a real package go in: all but those that nothing can read.
 import { readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { isFile, listFiles } from '../project/files.js';
-import type { Package } from '../project/project.js';
-import type { Context } from './context.js';
+import { join } from 'node:path';
+import { isFile, listFiles } from '../../project/files.js';
+import type { Package } from '../../project/project.js';
+import type { Context } from '../context.js';
 
 const JAVASCRIPT = /\.[cm]?js$/;
 const KNOWS_ITS_PLACE = /__dirname|__filename|import\.meta|require\.resolve|module\.(filename|path)\b/;
@@ -56,7 +56,7 @@ export function packageFiles(
 
   /** A workspace's folder is a checkout, and a published `.npmrc` is a mistake. */
   const isPrivate = (path: string): boolean =>
-    path === '.npmrc' || (isLinked && basename(path) !== 'package.json' && rules.isSecret(join(folder, path)));
+    path === '.npmrc' || (isLinked && !!rules.reasonAsPrivate(join(folder, path)));
 
   const isLeftOut = (path: string): boolean =>
     [isForCompiler, isForEditor, isOutOfReach, isPrivate].some((rule) => rule(path));

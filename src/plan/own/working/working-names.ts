@@ -1,16 +1,16 @@
 // Guesses at what a job reads from its working folder: from its strings, its settings and scripts, and its packages.
 
-import type { SourceModule } from '../../analysis/source-module.js';
-import type { Warning } from '../../options/polyglot-error.js';
-import { isFile, isInstalled, isScript, namesIn } from '../../project/files.js';
-import type { Package } from '../../project/project.js';
-import { displayPath } from '../../project/read-text.js';
-import { isSettingsData, isSpeltAsRelativePath, pathsIn } from '../../project/settings-text.js';
-import type { Context } from '../context.js';
-import type { GraphNode, ModuleGraph } from '../module-graph.js';
-import { excludeFlagFor } from './file-rules.js';
-import { isForInterpreter } from './kinds.js';
-import type { Selection } from './selection.js';
+import type { SourceModule } from '../../../analysis/source-module.js';
+import type { Warning } from '../../../options/polyglot-error.js';
+import { isFile, isInstalled, isScript, namesIn } from '../../../project/files.js';
+import type { Package } from '../../../project/project.js';
+import { displayPath } from '../../../project/read-text.js';
+import { isSettingsData, isSpeltAsRelativePath, pathsIn } from '../../../project/settings-text.js';
+import type { Context } from '../../context.js';
+import type { GraphNode, ModuleGraph } from '../../module-graph.js';
+import { excludeFlagFor } from '../file-rules.js';
+import { isForInterpreter } from '../kinds.js';
+import type { Selection } from '../selection.js';
 
 /** join(process.cwd(), 'config') or resolve('views'), in a package. */
 const FROM_WORKING_FOLDER =
@@ -29,19 +29,26 @@ function namedByPackages({ all }: ModuleGraph): string[] {
   return names.filter((name) => !MARKS_A_PROJECT.test(name));
 }
 
+const mentionedSettings = new WeakMap<SourceModule, string[]>();
+
 /** The project's files of settings that a package names in full, and may look for in the working folder. */
 function settingsOfPackages({ project }: Context, { all }: ModuleGraph): Map<string, Package> {
   const names = namesIn(project.folder).filter((name) => SETTINGS_OF_A_TOOL.test(name) && !MARKS_A_PROJECT.test(name));
-  const modules = names.length > 0 ? all.map(({ module }) => module) : [];
-  const seekers = new Set(modules.flatMap(({ owner, code }) => (owner && code.includes('cwd()') ? owner : [])));
-  return new Map(
-    names.flatMap((name) => {
-      const literals = [`'${name}'`, `"${name}"`];
-      const mentions = ({ code }: SourceModule): boolean => literals.some((literal) => code.includes(literal));
-      const owner = modules.find((module) => module.owner && seekers.has(module.owner) && mentions(module))?.owner;
-      return owner ? [[project.fileAt(name), owner] as const] : [];
-    }),
-  );
+  /** Each module is searched once, however many rounds the plan takes. */
+  function mentionedIn(module: SourceModule): string[] {
+    const isQuoted = (name: string): boolean => module.code.includes(`'${name}'`) || module.code.includes(`"${name}"`);
+    if (!mentionedSettings.has(module)) mentionedSettings.set(module, names.filter(isQuoted));
+    return mentionedSettings.get(module) ?? [];
+  }
+  const looksThere = (owner: Package): boolean =>
+    all.some(({ module }) => module.owner === owner && module.code.includes('cwd()'));
+  const found = new Map<string, Package>();
+  for (const { module } of all) {
+    if (!module.owner) continue;
+    for (const file of mentionedIn(module).map((name) => project.fileAt(name)))
+      if (!found.has(file) && looksThere(module.owner)) found.set(file, module.owner);
+  }
+  return found;
 }
 
 function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
@@ -63,13 +70,12 @@ export function namedInFile(file: string): string[] {
 
 /** Gives paths from the project's folder. `settings` are the strings in the project's JSON. */
 export function guessNames(context: Context, graph: ModuleGraph, selection: Selection, settings: string[]): string[] {
-  const running = graph.own.filter(({ reach }) => reach !== 'stray');
   const ofPackages = [...settingsOfPackages(context, graph).keys()];
   return [
-    ...namedByStrings(running, settings),
+    ...namedByStrings(graph.running, settings),
     ...selection.namedAlone.flatMap(namedInFile),
     ...namedByPackages(graph),
-    ...ofPackages.filter((file) => !isScript(file) && !context.rules.isSecret(file)),
+    ...ofPackages.filter((file) => !isScript(file) && !context.rules.reasonAsPrivate(file)),
   ];
 }
 

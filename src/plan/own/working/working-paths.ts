@@ -2,16 +2,16 @@
 
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isCode } from '../../analysis/source-module.js';
-import type { Warning } from '../../options/polyglot-error.js';
-import { isFolder, isInstalled, isScript, isWithin, listFiles } from '../../project/files.js';
-import { ancestors } from '../../project/package-json.js';
-import { asPattern, filesMatching, fixedPart, HOLE } from '../../project/path-patterns.js';
-import type { Context } from '../context.js';
-import type { ModuleGraph } from '../module-graph.js';
-import { isBuiltFile } from './file-rules.js';
-import { matcherOf, type UsedPath } from './path-uses.js';
-import { isClutter, type Selection } from './selection.js';
+import { isCode } from '../../../analysis/source-module.js';
+import type { Warning } from '../../../options/polyglot-error.js';
+import { isFolder, isInstalled, isScript, isWithin, listFiles } from '../../../project/files.js';
+import { ancestors } from '../../../project/package-json.js';
+import { asPattern, filesMatching, fixedPart, HOLE } from '../../../project/path-patterns.js';
+import type { Context } from '../../context.js';
+import type { ModuleGraph } from '../../module-graph.js';
+import { isBuiltFile } from '../file-rules.js';
+import { matcherOf, type UsedPath } from '../path-uses.js';
+import { isClutter, type Selection } from '../selection.js';
 import { guessNames, MARKS_A_PROJECT, namedInFile } from './working-names.js';
 
 const isInProject = ({ project }: Context, selection: Selection, path: string): boolean =>
@@ -56,7 +56,7 @@ function addWorkingPattern(
   }
   if (selection.addPath(path)) return [path];
   if (basename(path) === '.env' && dirname(path) === project.folder) {
-    selection.beside.set(path, 'may be a secret');
+    selection.leaveOut(path, 'may be a secret');
     return [path];
   }
   // The program may create it, in a folder that a clone has.
@@ -77,7 +77,7 @@ function addGuess(
   const { rules } = context;
   function leaveToServer(path: string): void {
     selection.files.delete(path);
-    selection.beside.set(path, rules.reasonToLeave(path) ?? 'ignored by git');
+    selection.leaveOut(path, rules.reasonToLeave(path) ?? 'ignored by git');
     if (!rules.git.isIgnored(dirname(path))) selection.addFolder(dirname(path));
   }
   const named = fixedPart(pattern);
@@ -113,7 +113,7 @@ function addFilesBesideEntry(context: Context, selection: Selection, relative: U
     if (isInProject(context, selection, path) && !rules.checkout.isAuthorsOwn(path)) selection.addPath(path);
 }
 
-/** Embeds those files as defaults, and notes each in `selection.working`. */
+/** Embeds those files as defaults, and notes each in `selection.fromWorkingFolder`. */
 export function addWorkingPaths(
   context: Context,
   graph: ModuleGraph,
@@ -121,8 +121,8 @@ export function addWorkingPaths(
   used: UsedPath[],
   settings: string[],
 ): void {
-  const { project, rules } = context;
-  const running = graph.own.filter(({ reach }) => reach !== 'stray');
+  const { project } = context;
+  const { running } = graph;
   const relative = used.filter(({ from }) => from === 'working folder');
   const goesToFs = ({ use }: UsedPath): boolean => use !== 'name' && use !== 'store';
   const seen = new Set(relative.filter(goesToFs).map(({ pattern }) => asPattern(pattern)));
@@ -147,20 +147,24 @@ export function addWorkingPaths(
       paths.push(...addWorkingModule(context, graph, selection, pattern));
     for (const text of paths.flatMap(namedInFile)) patterns.add(patternOf(text));
     for (const path of paths) {
-      const isOnly = !selection.changesFolder && !namedFromPlace.has(path);
-      selection.working.set(path, {
-        isOnly,
-        isSure: isOnly || seen.has(pattern) || !!selection.working.get(path)?.isSure,
-      });
+      if (!selection.changesFolder && !namedFromPlace.has(path)) selection.fromWorkingFolder.set(path, 'only');
+      else if (seen.has(pattern)) selection.fromWorkingFolder.set(path, 'also');
+      else if (!selection.fromWorkingFolder.has(path)) selection.fromWorkingFolder.set(path, 'perhaps');
     }
   }
   addFilesBesideEntry(context, selection, relative);
-  // Nothing tells how the code names these, so they are found both ways.
-  const included = project.entryFolder === project.folder ? [] : [...rules.includedFiles];
-  for (const file of included.filter(
-    (each) => isInProject(context, selection, each) && !isWithin(each, project.entryFolder),
-  ))
-    if (!selection.working.has(file)) selection.working.set(file, { isOnly: false, isSure: false });
+}
+
+/** Nothing tells how the code names what a flag has added. With `--data-dir .` a path has only one name anyway. */
+export function findBothWays(context: Context, selection: Selection): void {
+  const { project, rules, options } = context;
+  const tracked = [...selection.files].flatMap(([file, naming]) =>
+    naming === 'tracked' && options.dataDir !== '.' ? file : [],
+  );
+  for (const file of project.entryFolder === project.folder ? [] : [...rules.includedFiles, ...tracked]) {
+    const isAbove = isInProject(context, selection, file) && !isWithin(file, project.entryFolder);
+    if (isAbove && !selection.fromWorkingFolder.has(file)) selection.fromWorkingFolder.set(file, 'perhaps');
+  }
 }
 
 /** `config.json` from the working folder and `src/config.json` from `__dirname` would be one file in the job's folder. */
@@ -172,7 +176,7 @@ export function warnOfSharedNames({ project, options }: Context, selection: Sele
   const shared = options.dataDir
     ? []
     : [...selection.files.keys()].filter(
-        (file) => isShared(file) && ancestors(file).some((up) => selection.working.has(up)),
+        (file) => isShared(file) && ancestors(file).some((up) => selection.fromWorkingFolder.has(up)),
       );
   return shared.slice(0, 1).map((path) => ({
     message: `${project.pathOf(path)} is named from the working folder, and would have the same place on the server as ${project.pathOf(join(project.entryFolder, project.pathOf(path)))}. Add --data-dir . to tell them apart.`,
@@ -182,9 +186,10 @@ export function warnOfSharedNames({ project, options }: Context, selection: Sele
 /** The paths that a job finds only when it is started in its own folder, unless it goes there by itself. */
 export function neededInWorkingFolder({ project, options }: Context, selection: Selection): string[] {
   const isStemOfAnother = (path: string): boolean =>
-    !existsSync(path) && [...selection.working.keys()].some((other) => other.startsWith(`${path}.`) && isScript(other));
-  const needed = [...selection.working].filter(
-    ([path, { isSure }]) => isSure && !isStemOfAnother(path) && !options.chdir && !selection.changesFolder,
+    !existsSync(path) &&
+    [...selection.fromWorkingFolder.keys()].some((other) => other.startsWith(`${path}.`) && isScript(other));
+  const needed = [...selection.fromWorkingFolder].filter(
+    ([path, use]) => use !== 'perhaps' && !isStemOfAnother(path) && !options.chdir && !selection.changesFolder,
   );
   return needed.map(([path]) => project.pathOf(path) + (isFolder(path) ? '/' : '')).sort();
 }

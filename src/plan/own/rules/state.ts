@@ -1,17 +1,17 @@
 // Which files are the author's state, from which a new server must not start.
+
 import { dirname, join } from 'node:path';
-import { isFile, isScript } from '../../project/files.js';
-import { HOLE } from '../../project/path-patterns.js';
-import type { GraphNode } from '../module-graph.js';
+import { isFile, isScript } from '../../../project/files.js';
+import { HOLE } from '../../../project/path-patterns.js';
+import type { GraphNode } from '../../module-graph.js';
+import type { StateRules } from '../file-rules.js';
+import { matcherOf, sourceOfPattern, type UsedPath } from '../path-uses.js';
 import { isLog } from './checkout.js';
-import type { StateRules } from './file-rules.js';
-import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
+import type { Reason } from './reasons.js';
 
 const PLACEHOLDERS = ['.gitkeep', '.keep'];
 const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
 const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal)?$/;
-/** new Database(file, { readonly: true }) */
-const ONLY_READS = /read_?only|fileMustExist/i;
 
 export const isDatabase = (file: string): boolean => DATABASE.test(file);
 
@@ -31,18 +31,20 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   const ownWrites = ownPaths.filter(({ use }) => use === 'write').map(({ pattern }) => pattern);
   const ownWrite = wholeMatcherOf(ownWrites);
   const named = wholeMatcherOf(paths.map(({ pattern }) => pattern).filter((pattern) => !pattern.endsWith(HOLE)));
-  const writesDatabases = !nodes.some(({ module }) => ONLY_READS.test(module.code));
+  const isOnlyQueried = matcherFor('query');
   // try { require('./local.json') } catch {}
   const edges = nodes.flatMap((node) => node.edges);
   const needed = new Set(edges.flatMap(({ isOptional, target }) => (isOptional ? [] : `${target.file}`)));
   const optional = new Set(edges.map(({ target }) => `${target.file}`).filter((file) => !needed.has(file)));
   const isDemanded = (file: string): boolean => needed.has(file) || (isRead(file) && !isProbed(file));
 
-  const isLogOrDatabase = (path: string): boolean => isLog(path) || (writesDatabases && isDatabase(path));
+  const isLogOrDatabase = (file: string, path: string): boolean =>
+    isLog(path) || (isDatabase(path) && !isOnlyQueried(file));
+  const isOptional = (file: string): boolean => !needed.has(file) && (isProbed(file) || optional.has(file));
 
-  function reasonIfIgnored(file: string, path: string): string | undefined {
+  function reasonIfIgnored(file: string, path: string): Reason | undefined {
     if (isScript(file) && needed.has(file)) return;
-    if (isWritten(file) || isLogOrDatabase(path)) return 'ignored by git, and written by the program';
+    if (isWritten(file) || isLogOrDatabase(file, path)) return 'ignored by git, and written by the program';
     if (isProbed(file) || optional.has(file)) return 'ignored by git, and the program can do without it';
     if (isInFolderToFill(file) && !needed.has(file) && !named.test(file))
       return 'ignored by git, in a folder that a clone has empty';
@@ -52,6 +54,7 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   return {
     reasonIfIgnored,
     isLogOrDatabase,
+    isOptional,
     isWrittenByName: (file) => ownWrites.includes(file) && !isScript(file),
     isMadeByProgram: (file) => ownWrite.test(file) && !isScript(file) && !isDemanded(file),
   };

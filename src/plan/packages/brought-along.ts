@@ -1,15 +1,17 @@
 // What the program may load although no import names it. Each package that is found here is real.
+import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import type { SourceModule } from '../analysis/source-module.js';
-import { stringsIn } from '../analysis/strings.js';
-import { isFile, isScript, isWithin, namesIn } from '../project/files.js';
-import { ancestors, isOptionalPeer, runtimeDependencies } from '../project/package-json.js';
-import { filesMatching, HOLE } from '../project/path-patterns.js';
-import { type Package, packageNameOf } from '../project/project.js';
-import { isRelative } from '../project/resolver.js';
-import type { Context } from './context.js';
-import type { GraphNode, ModuleGraph } from './module-graph.js';
-import type { Reasons, Wanted } from './real-rules.js';
+import type { SourceModule } from '../../analysis/source-module.js';
+import { stringsIn } from '../../analysis/strings.js';
+import { isFile, isScript, isWithin, listFiles, namesIn } from '../../project/files.js';
+import { ancestors, isForDevelopment, isOptionalPeer, runtimeDependencies } from '../../project/package-json.js';
+import { filesMatching, HOLE } from '../../project/path-patterns.js';
+import { type Package, packageNameOf } from '../../project/project.js';
+import { readText } from '../../project/read-text.js';
+import { isRelative } from '../../project/resolver.js';
+import type { Context } from '../context.js';
+import type { GraphNode, ModuleGraph } from '../module-graph.js';
+import type { Reasons, Wanted } from '../real-rules.js';
 
 /** A wanted package, and the name by which it is wanted, which may lead into it. */
 export interface Brought extends Wanted {
@@ -33,11 +35,9 @@ export function bring({ project, isExternal }: Context, specifier: string, from:
 function declaredByRealPackages(context: Context, graph: ModuleGraph, real: Reasons): Brought[] {
   const { json: own } = context.project;
   const computing = new Set(graph.all.flatMap(({ module }) => (module.traits.has('computes') ? module.owner : [])));
-  const isForDevelopment = (name: string): boolean =>
-    !!own.devDependencies?.[name] && !runtimeDependencies(own).includes(name);
   /** One that is loaded by its name comes along as any import does. An ORM's client names its command as a peer. */
   function mayLoadOptionalPeer(owner: Package, peer: Package): boolean {
-    const isAuthorsTool = !!peer.json.bin && isForDevelopment(peer.name) && !isForDevelopment(owner.name);
+    const isAuthorsTool = !!peer.json.bin && isForDevelopment(own, peer.name) && !isForDevelopment(own, owner.name);
     return computing.has(owner) && !isAuthorsTool;
   }
   return [...real.keys()].flatMap((owner) =>
@@ -49,19 +49,16 @@ function declaredByRealPackages(context: Context, graph: ModuleGraph, real: Reas
   );
 }
 
-/** The packages that the user's code may mean. A project that imports its devDependencies makes no difference. */
-function ownDependencies({ project }: Context, graph: ModuleGraph): (name: string) => boolean {
+/** The packages that a word in the user's code may mean. A development dependency is never one. */
+function ownDependencies({ project }: Context): (name: string) => boolean {
   const manifests = ancestors(dirname(project.entry)).flatMap((folder) => project.manifestIn(folder) ?? []);
-  const runtime = new Set(manifests.flatMap(runtimeDependencies));
-  const development = new Set(manifests.flatMap((json) => Object.keys(json.devDependencies ?? {})));
-  const imported = graph.own
-    .filter(({ reach }) => reach === 'certain')
-    .flatMap(({ edges }) =>
-      edges.flatMap(({ target }) => (target.is === 'module' && target.found?.package.name) || []),
-    );
-  const importsDevelopment = imported.some((name) => development.has(name) && !runtime.has(name));
-  return (name) =>
-    runtime.has(name) || runtime.size + development.size === 0 || (importsDevelopment && development.has(name));
+  const runtime = new Set(
+    manifests.flatMap((json) => runtimeDependencies(json).filter((name) => !isForDevelopment(json, name))),
+  );
+  const declaresNone = manifests.every(
+    (json) => runtimeDependencies(json).length + Object.keys(json.devDependencies ?? {}).length === 0,
+  );
+  return (name) => declaresNone || runtime.has(name);
 }
 
 const stringsOfPackages = new WeakMap<SourceModule, string[]>();
@@ -69,7 +66,7 @@ const stringsOfPackages = new WeakMap<SourceModule, string[]>();
 /** pino({ transport: { target: 'pino-pretty' } }), where some module computes what it loads. */
 function namedInStrings(context: Context, graph: ModuleGraph, real: Reasons, settings: string[]): Brought[] {
   const { project } = context;
-  const isOwnDependency = ownDependencies(context, graph);
+  const isOwnDependency = ownDependencies(context);
   function namesOf(module: SourceModule): string[] {
     if (!module.owner) return module.strings.filter((name) => isOwnDependency(packageNameOf(name)));
     const declared = real.has(module.owner) ? [] : runtimeDependencies(module.owner.json);
@@ -91,6 +88,45 @@ function namedInStrings(context: Context, graph: ModuleGraph, real: Reasons, set
   ];
 }
 
+/** A table of data is not searched for names. */
+const LARGEST_JSON_BYTES = 500_000;
+
+function jsonTextsOf({ folder }: Package): string[] {
+  const files = listFiles(folder).filter(
+    (file) => /(?<!\/(package(-lock)?|tsconfig[\w.]*))\.json$/.test(file) && !isStray(file.slice(folder.length)),
+  );
+  return files.filter((file) => statSync(file).size < LARGEST_JSON_BYTES).map((file) => readText(file, true));
+}
+
+const dependenciesNamed = new WeakMap<SourceModule | Package, string[]>();
+
+/** { openai: { from: '@kit/openai' } } in a package that computes its loads, where the project depends on that one. */
+function providersOfPackages(context: Context, graph: ModuleGraph): Brought[] {
+  const { project } = context;
+  const json = project.nearestJson(project.entry, ({ name, dependencies }) => name || dependencies);
+  const declared = Object.keys({ ...json.dependencies, ...json.optionalDependencies });
+  const computing = new Set(graph.all.flatMap(({ module }) => (module.traits.has('computes') && module.owner) || []));
+  function namedIn(source: SourceModule | Package, textsOf: () => string[]): string[] {
+    if (!dependenciesNamed.has(source)) {
+      const texts = textsOf().filter((text) => declared.some((name) => text.includes(name)));
+      dependenciesNamed.set(
+        source,
+        texts.flatMap(stringsIn).filter((name) => declared.includes(packageNameOf(name))),
+      );
+    }
+    return dependenciesNamed.get(source) ?? [];
+  }
+  return [...(declared.length > 0 ? computing : [])].flatMap((owner) => {
+    const inCode = graph.all.flatMap(({ module }) =>
+      module.owner === owner ? namedIn(module, () => [module.code]) : [],
+    );
+    const names = new Set([...inCode, ...namedIn(owner, () => jsonTextsOf(owner))]);
+    return [...names]
+      .filter((name) => packageNameOf(name) !== owner.name)
+      .flatMap((name) => bring(context, name, project.entry, `${owner.name} names it, and may load it`));
+  });
+}
+
 function installedStartingWith(prefix: string, from: string): string[] {
   if (packageNameOf(prefix) !== prefix) return [packageNameOf(prefix)];
   const scope = /^@[^/]+\//.exec(prefix)?.[0] ?? '';
@@ -108,9 +144,11 @@ function loadedByOwnCode(context: Context, { module, reach }: GraphNode): Brough
   const names = (module.uses?.computed ?? [{ text: HOLE, strings: [] }]).flatMap(({ text, strings }) => {
     if (text.startsWith('/')) return [];
     const [prefix = ''] = text.split(HOLE);
-    return prefix
-      ? installedStartingWith(prefix, module.file)
-      : [...strings, ...runtimeDependencies(project.nearestJson(module.file))];
+    const json = project.nearestJson(module.file);
+    const fitting = prefix ? installedStartingWith(prefix, module.file) : runtimeDependencies(json);
+    const isInstalledWithIt = (name: string): boolean =>
+      !project.isCommand || prefix.startsWith(name) || !isForDevelopment(json, name);
+    return [...(prefix ? [] : strings), ...fitting.filter(isInstalledWithIt)];
   });
   return names.flatMap((name) => bring(context, name, module.file, reason));
 }
@@ -141,6 +179,7 @@ export function packagesBroughtAlong(
     ...graph.own.flatMap((node) => loadedByOwnCode(context, node)),
     ...pluginsOfPackages(context, graph),
     ...declaredByRealPackages(context, graph, real),
+    ...providersOfPackages(context, graph),
   ];
 }
 

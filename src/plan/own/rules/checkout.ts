@@ -2,17 +2,19 @@
 
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { attempt } from '../../contract/attempt.js';
-import { isFile, isModuleFile, isWithin, readStart } from '../../project/files.js';
-import type { GitRules } from '../../project/git-rules.js';
-import type { Project } from '../../project/project.js';
-import { readText } from '../../project/read-text.js';
+import { attempt } from '../../../contract/attempt.js';
+import { isFile, isModuleFile, isScript, isWithin, readStart } from '../../../project/files.js';
+import type { GitRules } from '../../../project/git/git-rules.js';
+import type { Project } from '../../../project/project.js';
+import { readText } from '../../../project/read-text.js';
 
 const LARGEST_SETTINGS_BYTES = 20_000;
 export const NAMED_AS_SETTINGS =
   /(conf(ig)?|settings?|secrets?|credentials?|keys|env|local)\.([cm]?[jt]s|json|ya?ml|toml|ini)$/i;
 
-const GENERATED_FOLDER = /gen(erated)?|build|dist|out|lib/;
+/** `dist`, `lib-esm` or `src/__generated__`, but not `checkout`. */
+const GENERATED_FOLDER = /(?<![a-z])(gen(erated)?|build|dist|out(put)?|libs?)(?![a-z])/;
+const SOURCE_ENDINGS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs', '.jsx', '.coffee'];
 const RELATIVE_LOAD = /\b(?:require|import|from)\s*\(?\s*["'](\.[^"']+)/g;
 
 export const isLog = (path: string): boolean => /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/.test(path);
@@ -30,12 +32,24 @@ export class Checkout {
 
   /** `dist/` when git ignores it, and it holds the program or is published. */
   isBuildOutput(path: string): boolean {
-    const { git } = this;
-    if (!git.isIgnored(path)) return false;
-    let top = path;
-    while (git.isCovered(dirname(top))) top = dirname(top);
+    if (!this.git.isIgnored(path)) return false;
+    const top = this.topIgnoredOf(path);
     const isInIgnoredFolder = top !== path || !isFile(path);
-    return isInIgnoredFolder && (this.holdsProgram(top) || git.isPublished(path));
+    return isInIgnoredFolder && (this.holdsProgram(top) || this.git.isPublished(path));
+  }
+
+  /** `dist`, for a program that is started from there. */
+  outputFolderOfEntry(): string | undefined {
+    return this.isBuildOutput(this.project.entry) ? this.topIgnoredOf(this.project.entry) : undefined;
+  }
+
+  /** Data in `dist/` that no tracked file is named like. A run has put it there, more likely than a build step. */
+  isLeftover(file: string): boolean {
+    return !isScript(file) && !this.sourceOfBuilt(file) && this.git.trackedFilesNamed(basename(file)).length === 0;
+  }
+
+  private topIgnoredOf(path: string): string {
+    return this.git.isCovered(dirname(path)) ? this.topIgnoredOf(dirname(path)) : path;
   }
 
   /** It has the entry or `main`, or it is the `lib/` that `bin/tool` loads. */
@@ -70,14 +84,29 @@ export class Checkout {
     if (file === project.entry || !git.isIgnored(file) || !isModuleFile(file)) return false;
     const source = this.sourceOfBuilt(file);
     if (source) return this.isSettingsScript(source);
-    const isCompiled = file.endsWith('js') && [`${file}.map`, file.replace(/js$/, 'ts')].some(isFile);
-    if (!this.isAuthorsOwn(file) || this.isCompiledInPlace() || this.isInGeneratedFolder(file) || isCompiled)
-      return false;
-    return isShort(file) && !/generated|do not edit|__esModule/i.test(`${readStart(file, 300)}`);
+    return this.isAuthorsOwn(file) && isShort(file) && !this.isInGeneratedFolder(file) && !this.isCompiled(file);
+  }
+
+  /** Whether a tool wrote the script, so that no operator could supply it. */
+  isCompiled(file: string): boolean {
+    const hasSource = file.endsWith('js') && [`${file}.map`, file.replace(/js$/, 'ts')].some(isFile);
+    if (hasSource || this.isBuiltFromSource(file) || (this.git.isIgnored(file) && this.isCompiledInPlace()))
+      return true;
+    return /generated|do not edit|__esModule/i.test(`${readStart(file, 300)}`);
+  }
+
+  /** A `dist/config.js` that no tracked source is named like was put there by hand. */
+  private isBuiltFromSource(file: string): boolean {
+    const { git } = this;
+    if (!this.isBuildOutput(file)) return false;
+    const names = SOURCE_ENDINGS.map((ending) => basename(file).replace(/\.\w+$/, ending));
+    return (
+      !git.hasRepository || !!this.sourceOfBuilt(file) || names.some((name) => git.trackedFilesNamed(name).length > 0)
+    );
   }
 
   /** `*.js` in .gitignore, where an ignored script is no sign of settings. */
-  isCompiledInPlace(): boolean {
+  private isCompiledInPlace(): boolean {
     return this.git.isIgnored(this.project.entry) && !this.isBuildOutput(this.project.entry);
   }
 

@@ -1,0 +1,85 @@
+// What will not work as it did unbundled, and has no rule of its own that could say so.
+import { positionOf } from '../../analysis/source-module.js';
+import type { NodeRequirement } from '../../contract/manifest.js';
+import type { Warning } from '../../options/polyglot-error.js';
+import { isOptionalPeer } from '../../project/package-json.js';
+import { displayPath } from '../../project/read-text.js';
+import type { Context } from '../context.js';
+import type { Gathered } from '../gather.js';
+import { isLoad, type ModuleGraph } from '../module-graph.js';
+
+/** A larger package that can change the user, such as a process manager, does so only when it is told to. */
+const SMALL_PACKAGE_BYTES = 5000;
+
+/** Only `require` looks beside the executable from the cache. */
+export function warnOfExternals({ isExternal }: Context, { real }: Gathered): Warning[] {
+  return [...real.keys()].flatMap((owner) =>
+    Object.keys((owner?.json.type === 'module' && owner.json.dependencies) || {})
+      .filter(isExternal)
+      .map((name) => ({
+        message: `${owner?.name} runs from the cache, where it cannot find the external ${name}. Add --external ${owner?.name} too.`,
+      })),
+  );
+}
+
+/** The cache is private to the user who starts the file. */
+export function warnOfDroppedRights(graph: ModuleGraph): Warning[] {
+  const callers = graph.all.filter(
+    ({ module, reach }) => !module.owner || (reach === 'certain' && module.code.length < SMALL_PACKAGE_BYTES),
+  );
+  return callers.flatMap(({ module }) => {
+    const call = /\bprocess\.(sete?uid)\(/.exec(module.code);
+    const message = `after process.${call?.[1]}(), the program cannot read its embedded files, which are unpacked for the user who starts it. Start it as the other user instead (that user's crontab, runuser -u, or User= in a unit), or read them before this call.`;
+    return call ? { message, position: positionOf(module, call.index) } : [];
+  });
+}
+
+/** Node 22.19 and 24.5 were the first to import WebAssembly with no flag. */
+export function warnOfWasmImports(graph: ModuleGraph, { major, minor }: NodeRequirement): Warning[] {
+  const imported = graph.own
+    .flatMap((node) => graph.targetsOf(node, isLoad))
+    .find(({ module }) => module.file.endsWith('.wasm'));
+  const message = `${displayPath(`${imported?.module.file}`)} is imported, which an older Node refuses. Add --target node22.19, or import it with { type: 'bytes' }.`;
+  return imported && (major - 22 || minor - 19) < 0 ? [{ message }] : [];
+}
+
+/** The names of the packages that the program cannot do without: it declares them, or always loads them. */
+export function neededPackages({ project, rules }: Context, graph: ModuleGraph): Set<string> {
+  const { dependencies, optionalDependencies } = project.json;
+  const needed = new Set([...Object.keys({ ...dependencies, ...optionalDependencies }), ...rules.includedPackages]);
+  for (const { module, edges, reach } of graph.all) {
+    const json = module.owner?.json ?? project.json;
+    for (const name of Object.keys(module.owner?.json.dependencies ?? {})) needed.add(name);
+    if (module.file === project.entry && module.owner) needed.add(module.owner.name);
+    for (const { target, kind, isOptional } of reach === 'stray' ? [] : edges) {
+      const name = target.is === 'module' && target.found?.package.name;
+      const isAlways = kind === 'import' && reach === 'certain' && !module.owner;
+      if (name && (isAlways || !(isOptional || isOptionalPeer(json, name)))) needed.add(name);
+    }
+  }
+  return needed;
+}
+
+/** try { require('orm') } catch { require(join(cwd, 'node_modules/orm')) }, where `orm` is there for the command's tests. */
+export function warnOfDevelopmentCopies(context: Context, { graph, real }: Gathered): Warning[] {
+  const { project } = context;
+  if (!project.isCommand) return [];
+  const needed = neededPackages(context, graph);
+  const owners = [...new Set([...graph.all.map(({ module }) => module.owner), ...real.keys()])].filter(
+    (owner) => !!owner,
+  );
+  const computed = graph.running.flatMap(({ module }) => module.uses?.computed ?? []);
+  const tried = [
+    ...graph.running
+      .flatMap((node) => graph.targetsOf(node, (edge) => !!edge.isOptional))
+      .map(({ module }) => module.owner?.name),
+    ...computed.flatMap(({ isOptional, strings }) => (isOptional ? strings : [])),
+  ];
+  const isOptional = (name: string): boolean =>
+    tried.includes(name) || [project, ...owners].some(({ json }) => isOptionalPeer(json, name));
+  return [...new Set(owners.map(({ name }) => name))]
+    .filter((name) => project.json.devDependencies?.[name] && !needed.has(name) && isOptional(name))
+    .map((name) => ({
+      message: `${name} is a development dependency that the code can do without, and your copy was embedded. To use the one in its user's project, add --external ${name}. To keep it, add --include ${name}.`,
+    }));
+}
