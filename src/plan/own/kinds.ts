@@ -9,8 +9,8 @@ import { platformsOf } from '../../project/native/binaries.js';
 import { isSample } from '../../project/secrets.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
-import { isDatabase } from './rules/state.js';
 import type { Selection } from './selection.js';
+import { isDatabase } from './state.js';
 
 interface Chosen {
   graph: ModuleGraph;

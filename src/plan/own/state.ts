@@ -1,13 +1,13 @@
 // Which files are the author's state, from which a new server must not start.
 
 import { dirname, join } from 'node:path';
-import { isFile, isScript } from '../../../project/files.js';
-import { HOLE } from '../../../project/path-patterns.js';
-import type { GraphNode } from '../../module-graph.js';
-import type { StateRules } from '../file-rules.js';
-import { matcherOf, sourceOfPattern, type UsedPath } from '../path-uses.js';
-import { isLog } from './checkout.js';
-import type { Reason } from './reasons.js';
+import { isFile, isScript } from '../../project/files.js';
+import { HOLE } from '../../project/path-patterns.js';
+import type { GraphNode } from '../module-graph.js';
+import type { StateRules } from './file-rules.js';
+import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
+import { isLog } from './rules/checkout.js';
+import type { Reason } from './rules/reasons.js';
 
 const PLACEHOLDERS = ['.gitkeep', '.keep'];
 const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
@@ -32,7 +32,7 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
   const ownWrite = wholeMatcherOf(ownWrites);
   const named = wholeMatcherOf(paths.map(({ pattern }) => pattern).filter((pattern) => !pattern.endsWith(HOLE)));
   const isOnlyQueried = matcherFor('query');
-  // try { require('./local.json') } catch {}
+  // try { require('./rules/local.json') } catch {}
   const edges = nodes.flatMap((node) => node.edges);
   const needed = new Set(edges.flatMap(({ isOptional, target }) => (isOptional ? [] : `${target.file}`)));
   const optional = new Set(edges.map(({ target }) => `${target.file}`).filter((file) => !needed.has(file)));
