@@ -16,6 +16,8 @@ export interface Compiled {
   code: string;
   /** Absent if the code is the source itself. */
   mappings?: string;
+  /** The constants that TypeScript only declares. */
+  declared?: string[];
   /** Absent if esbuild has not seen the source. */
   warnings?: Message[];
 }

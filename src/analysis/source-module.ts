@@ -22,7 +22,9 @@ import type { OwnUses } from './own/own-uses.js';
 import { withoutRepeats } from './scan/loads.js';
 import { type Scan, scan } from './scan.js';
 import { stringsIn, stringsInTree } from './strings.js';
+import { assertShallow } from './syntax/nesting.js';
 import { type Node, parseNodes } from './syntax/syntax.js';
+import { declaredConstantsIn } from './typescript/declared-constants.js';
 import { asFunction, findSuspects, warningsFor } from './warnings.js';
 
 /** `interop` is written with `import`, but tsx would run it as CommonJS. `data` is what Node has no rule for. */
@@ -93,8 +95,21 @@ function formatOf(project: Project, file: string, isModule: boolean, isOwn: bool
 
 const sourceOf = (file: string, isOwn: boolean): string => readText(file, !isOwn).replace(/^#!/, '//');
 
+/** What Bun and Vite have on `import.meta`, in Node's terms. */
+const META_OF_BUN = {
+  'import.meta.env': 'globalThis.process.env',
+  'import.meta.dir': 'import.meta.dirname',
+  'import.meta.path': 'import.meta.filename',
+};
+
+const withMetaOfBun = (source: string, define: CompileOptions['define']): CompileOptions['define'] =>
+  /\bimport\.meta\??\.(env|dir|path)\b/.test(source) ? { ...META_OF_BUN, ...define } : define;
+
 async function compiledSource(file: string, isOwn: boolean, around: Surroundings): Promise<Compiled> {
   let source = sourceOf(file, isOwn);
+  const define = isOwn && source.includes('import.meta') ? withMetaOfBun(source, around.define) : around.define;
+  const declared = isOwn && needsCompiling(file) ? declaredConstantsIn(source) : undefined;
+  if (isOwn) assertShallow(file, source);
   const tsconfig = needsCompiling(file) ? around.tsconfigs.of(file) : undefined;
   const { emitDecoratorMetadata, experimentalDecorators } = tsconfig?.compilerOptions ?? {};
   if (tsconfig && emitDecoratorMetadata && experimentalDecorators && DECORATOR.test(source)) {
@@ -105,13 +120,21 @@ async function compiledSource(file: string, isOwn: boolean, around: Surroundings
     ...tsconfig,
     compilerOptions: { ...tsconfig?.compilerOptions, verbatimModuleSyntax: true },
   } as Tsconfig;
-  return compile(file, source, around, around.keepsImports && !file.endsWith('.cts') ? verbatim : tsconfig);
+  const options = { node: around.node, define };
+  const compiled = await compile(
+    file,
+    source,
+    options,
+    around.keepsImports && !file.endsWith('.cts') ? verbatim : tsconfig,
+  );
+  return { ...compiled, declared };
 }
 
 /** Where our parser objects, esbuild judges: it words the mistake, or turns syntax that is too new into older. */
 async function scanAnyway(file: string, code: string, syntax: ModuleSyntax | undefined, isOwn: boolean): Promise<Scan> {
   const found = syntax && attempt(() => scan(code, syntax, isOwn, true));
   if (found) return found;
+  assertShallow(file, code);
   const lowered = await toOlderSyntax(code);
   const again =
     syntax &&
@@ -125,7 +148,7 @@ async function scanAnyway(file: string, code: string, syntax: ModuleSyntax | und
 
 async function readCode(module: SourceModule, around: Surroundings, compiled?: Compiled): Promise<SourceModule> {
   const { file, owner } = module;
-  const { code, mappings, warnings } = compiled ?? (await compiledSource(file, !owner, around));
+  const { code, mappings, warnings, declared } = compiled ?? (await compiledSource(file, !owner, around));
   const lexed = await lexModule(code);
   const { nodes, signs, isModule, ...found } = await scanAnyway(file, code, lexed, !owner);
   const syntax = lexed ?? NO_SYNTAX;
@@ -143,6 +166,7 @@ async function readCode(module: SourceModule, around: Surroundings, compiled?: C
     syntax,
     format,
     fileImports,
+    declared,
   };
   if (owner) return read;
 

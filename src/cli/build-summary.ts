@@ -1,27 +1,19 @@
+// What a build says: what the operator must supply, what is surprising, and what is large. `--verbose` lists all.
 import type { BuildResult } from '../build.js';
 import { withPosition } from '../options/polyglot-error.js';
-import type { EmbeddedPackage } from '../plan/contents.js';
+import type { BesideFile, Contents, EmbeddedPackage } from '../plan/contents.js';
 import { formatSize } from '../project/format-size.js';
 import { displayPath } from '../project/read-text.js';
-import { describeFolderNeed, fileRows, labelOf, OUTSIDE_TITLE, outsideRows } from './contents-lists.js';
-import { paint, say, table } from './terminal.js';
+import { describeFolderNeed, fileRows, labelOf, OUTSIDE_TITLE, outsideRows, someOf } from './contents-lists.js';
+import { paint, say, table, wrapped } from './terminal.js';
 
-const MOST_LINES = 15;
+const MOST_ROWS = 4;
+const LARGE_BYTES = 100_000;
 
 interface Row {
   cells: string[];
-  /** The files or packages that it stands for. */
-  count: number;
+  size: number;
 }
-
-interface List {
-  title: string;
-  rows: Row[];
-  /** The same in fewer rows, for when there is no room. */
-  merged: Row[];
-}
-
-const singleRows = (rows: string[][]): Row[] => rows.map((cells) => ({ cells, count: 1 }));
 
 function groupsOf<Item>(items: Item[], keyOf: (item: Item) => string): [key: string, Item[]][] {
   const groups = new Map<string, Item[]>(items.map((item) => [keyOf(item), []]));
@@ -29,73 +21,124 @@ function groupsOf<Item>(items: Item[], keyOf: (item: Item) => string): [key: str
   return [...groups];
 }
 
-const totalOf = (items: { size: number }[]): string => formatSize(items.reduce((sum, { size }) => sum + size, 0));
-
-const someOf = (names: string[]): string =>
-  names.slice(0, 4).join(', ') + (names.length > 4 ? ` and ${names.length - 4} more` : '');
-
-function outsideList(result: BuildResult): List {
-  const byReason = groupsOf(result.beside, ({ reason }) => reason);
-  // What the operator must supply comes before what the program makes for itself.
-  byReason.sort(([a], [b]) => Number(b.includes('secret')) - Number(a.includes('secret')));
-  const merged = byReason.map(([reason, group]) => ({
-    cells: [someOf(group.map(({ outside }) => outside)), reason],
-    count: group.length,
-  }));
-  return { title: OUTSIDE_TITLE, rows: singleRows(outsideRows(result)), merged };
-}
-
-/** `views/mail` for `views/mail/parts/row.html`. A file at the top stands alone. */
-const upperFolderOf = (path: string): string =>
-  path
-    .replace(/\/[^/]*$/, '')
-    .split('/', 2)
-    .join('/');
-
-function fileList(result: BuildResult): List {
-  const merged = groupsOf(result.files, ({ path }) => upperFolderOf(path)).flatMap(([folder, files]) =>
-    files.length > 1
-      ? { cells: [`${folder}/`, totalOf(files), `${files.length} files`], count: files.length }
-      : singleRows(fileRows({ ...result, files })),
-  );
-  return { title: 'Embedded files', rows: singleRows(fileRows(result)), merged };
-}
-
-function packageList(result: BuildResult, isVerbose: boolean): List {
-  const kept = result.packages.filter(({ reason }) => reason).sort((a, b) => b.size - a.size);
-  const folded = isVerbose ? [] : kept.filter(({ reason }) => reason?.startsWith('needed by'));
-  const named = kept.filter((each) => !folded.includes(each));
-  const rows = groupsOf(named, ({ name, version, reason }) => `${name} ${version} ${reason}`).map(([, copies]) => {
-    const [first] = copies as [EmbeddedPackage];
-    const label = labelOf(first, result) + (copies.length > 1 ? ` (${copies.length} copies)` : '');
-    return { cells: [label, totalOf(copies), `${first.reason}`], count: copies.length };
-  });
-  if (folded.length > 0) {
-    const label = rows.length > 0 ? `and ${folded.length} more` : `${folded.length} packages`;
-    rows.push({ cells: [label, totalOf(folded), 'needed by other code; --verbose lists them'], count: folded.length });
-  }
-  return { title: 'Embedded packages', rows, merged: rows };
-}
-
-const countOf = (rows: Row[]): number => rows.reduce((sum, { count }) => sum + count, 0);
-
-/** `room` is the most lines that it may take, its title among them. */
-function linesOf({ title, rows, merged }: List, room: number): string[] {
-  if (rows.length === 0) return [];
-  const chosen = rows.length < room ? rows : merged;
-  const shown = chosen.length < room ? chosen : chosen.slice(0, Math.max(room - 2, 0));
-  if (shown.length === 0) return [`${title}: ${countOf(rows)}; --verbose lists them.`];
-  const hidden = countOf(chosen.slice(shown.length));
-  const more = hidden > 0 ? [`  and ${hidden} more; --verbose lists them`] : [];
-  const cells = shown.map((row) => row.cells);
-  return [`${title}:`, ...table(cells, title === OUTSIDE_TITLE ? [] : [1]), ...more];
-}
-
-const warningLines = ({ warnings }: BuildResult): string[] => [
-  ...new Set(warnings.map((warning) => `${paint('yellow', 'warning:')} ${withPosition(warning)}`)),
+const uniqueBy = <Item>(items: Item[], keyOf: (item: Item) => string): Item[] => [
+  ...new Map(items.map((item) => [keyOf(item), item])).values(),
 ];
 
-export const sayWarnings = (result: BuildResult): void => warningLines(result).forEach(say);
+const sizeOf = (items: { size: number }[]): number => items.reduce((sum, { size }) => sum + size, 0);
+
+const titled = (title: string, lines: string[]): string[] => (lines.length > 0 ? [`${title}:`, ...lines] : []);
+
+/** The program makes its own state, and does not name what merely lay in a folder. Neither is the operator's job. */
+const isForOperator = ({ cause, isIncidental }: BesideFile): boolean =>
+  cause !== 'state' && cause !== 'unasked' && !isIncidental;
+
+function operatorLines(contents: Contents): string[] {
+  const beside = contents.beside.filter(isForOperator);
+  const merged = groupsOf(beside, ({ reason }) => reason).map(([reason, group]) => [
+    someOf(group.map(({ outside }) => outside)),
+    reason,
+  ]);
+  const rows = beside.length > MOST_ROWS ? merged : outsideRows({ ...contents, beside });
+  return titled("Put these on the server, from the executable's folder", table(rows));
+}
+
+function leftOutLines({ beside }: Contents): string[] {
+  const line = (title: string, paths: string[]): string[] => (paths.length > 0 ? [`${title}: ${someOf(paths)}.`] : []);
+  const others = beside.filter((each) => !isForOperator(each));
+  const state = others.filter(({ cause, isIncidental }) => cause === 'state' && !isIncidental);
+  const secrets = others.filter(({ cause }) => cause === 'secret');
+  const yours = others.filter(({ cause, isIncidental }) => isIncidental && (cause === 'state' || cause === 'local'));
+  return [
+    ...line(
+      'A new server starts without',
+      state.map(({ outside }) => outside),
+    ),
+    ...line(
+      'Left out, as each may be a secret',
+      secrets.map(({ path }) => path),
+    ),
+    ...line(
+      'Left out, as git does not hold them',
+      yours.map(({ path }) => path),
+    ),
+  ];
+}
+
+/** A short list is shown whole. Of a long one, only the total and what is large. */
+function sizeLines(title: string, count: number, rows: Row[], merged: Row[]): string[] {
+  const linesOf = (shown: Row[]): string[] =>
+    table(
+      shown.map(({ cells }) => cells),
+      [1],
+    );
+  if (rows.length <= MOST_ROWS) return titled(title, linesOf(rows));
+  const large = merged.filter(({ size }) => size >= LARGE_BYTES).sort((a, b) => b.size - a.size);
+  if (merged.length <= MOST_ROWS) return titled(title, linesOf(merged));
+  const total = `${title}: ${count}, of ${formatSize(sizeOf(rows))} in all; --verbose lists them.`;
+  return [large.length > 0 ? `${total} The largest:` : total, ...linesOf(large.slice(0, MOST_ROWS))];
+}
+
+/** `views/mail` for `views/mail/parts/row.html`. A file at the top, or a large one, stands alone. */
+const upperFolderOf = ({ path, size }: Contents['files'][number]): string =>
+  size >= 10 * LARGE_BYTES
+    ? path
+    : path
+        .replace(/\/[^/]*$/, '')
+        .split('/', 2)
+        .join('/');
+
+function fileLines(contents: Contents): string[] {
+  const rowsOf = (files: Contents['files']): Row[] =>
+    fileRows({ ...contents, files }).map((cells, at) => ({ cells, size: files[at]?.size ?? 0 }));
+  const merged = groupsOf(contents.files, upperFolderOf).flatMap(([folder, files]) =>
+    files.length > 1
+      ? { cells: [`${folder}/`, formatSize(sizeOf(files)), `${files.length} files`], size: sizeOf(files) }
+      : rowsOf(files),
+  );
+  return sizeLines('Embedded files', contents.files.length, rowsOf(contents.files), merged);
+}
+
+function packageRows(contents: Contents, packages: EmbeddedPackage[]): Row[] {
+  return groupsOf(packages, ({ name, version }) => `${name} ${version}`)
+    .map(([, copies]) => {
+      const [first] = copies as [EmbeddedPackage];
+      const label = labelOf(first, contents) + (copies.length > 1 ? ` (${copies.length} copies)` : '');
+      return { cells: [label, formatSize(sizeOf(copies)), first.reason ?? 'bundled'], size: sizeOf(copies) };
+    })
+    .sort((a, b) => b.size - a.size);
+}
+
+/** A small package that is bundled is what anyone expects. */
+function packageLines(contents: Contents): string[] {
+  const notable = contents.packages.filter(({ reason, size }) => reason || size >= 10 * LARGE_BYTES);
+  const rows = packageRows(contents, notable);
+  const all = rows.length > MOST_ROWS ? packageRows(contents, contents.packages) : rows;
+  return sizeLines('Embedded packages', contents.packages.length, all, all);
+}
+
+function verboseLines(contents: Contents): string[] {
+  return [
+    ...titled('Embedded files', table(fileRows(contents), [1])),
+    ...titled(
+      'Embedded packages',
+      table(
+        packageRows(contents, contents.packages).map(({ cells }) => cells),
+        [1],
+      ),
+    ),
+  ];
+}
+
+const warningLines = (results: BuildResult[]): string[] => [
+  ...new Set(
+    results
+      .flatMap(({ warnings }) => warnings)
+      .map((warning) => `${paint('yellow', 'warning:')} ${withPosition(warning)}`),
+  ),
+];
+
+export const sayWarnings = (result: BuildResult): void => warningLines([result]).flatMap(wrapped).forEach(say);
 
 function lastLine({ output, size, durationMs, node, nodes, platform, kind }: BuildResult): string {
   const shown = displayPath(output).startsWith('../') ? output : displayPath(output);
@@ -105,22 +148,43 @@ function lastLine({ output, size, durationMs, node, nodes, platform, kind }: Bui
   return `${paint('green', 'Built')} ${paint('bold', shown)}: ${formatSize(size)} in ${durationMs} ms. It is a ${kind}. ${needs}`;
 }
 
-/** First what the operator must do on the server, then warnings, then the totals. */
-export function saySummary(result: BuildResult, isVerbose: boolean): void {
-  const { notes, unbundled } = result;
-  const most = isVerbose ? Infinity : MOST_LINES;
-  const advice = [
-    ...describeFolderNeed(result),
-    ...linesOf(outsideList(result), isVerbose ? Infinity : 6),
-    ...warningLines(result),
-    ...notes.map((note) => `${paint('cyan', 'note:')} ${note}`),
+/** The commands of one package hold much the same, which is said once. */
+function joined(results: BuildResult[]): Contents {
+  const [first, ...others] = results as [BuildResult, ...BuildResult[]];
+  if (others.length === 0) return first;
+  return {
+    fromWorkingFolder: [...new Set(results.flatMap(({ fromWorkingFolder = [] }) => fromWorkingFolder))],
+    files: uniqueBy(
+      results.flatMap(({ files }) => files),
+      ({ path }) => path,
+    ),
+    beside: uniqueBy(
+      results.flatMap(({ beside }) => beside),
+      ({ outside }) => outside,
+    ),
+    packages: uniqueBy(
+      results.flatMap(({ packages }) => packages),
+      ({ name, version }) => `${name} ${version}`,
+    ),
+    unbundled: results.find(({ unbundled }) => unbundled)?.unbundled,
+  };
+}
+
+/** One summary, for one build or for all the commands of a package. */
+export function saySummary(built: BuildResult | BuildResult[], isVerbose: boolean): void {
+  const results = [built].flat();
+  const contents = joined(results);
+  const notes = new Set(results.flatMap((result) => result.notes));
+  const lines = [
+    ...describeFolderNeed(contents),
+    ...(isVerbose
+      ? titled(OUTSIDE_TITLE, table(outsideRows(contents)))
+      : [...operatorLines(contents), ...leftOutLines(contents)]),
+    ...warningLines(results),
+    ...[...notes].map((note) => `${paint('cyan', 'note:')} ${note}`),
+    ...(isVerbose ? verboseLines(contents) : [...fileLines(contents), ...packageLines(contents)]),
+    ...(isVerbose && contents.unbundled ? [`Your modules are kept as files: ${contents.unbundled}.`] : []),
+    ...results.map(lastLine),
   ];
-  const ending = [...(unbundled ? [`Your modules are kept as files: ${unbundled}.`] : []), lastLine(result)];
-  const room = most - advice.length - ending.length;
-  const [files, packages] = [fileList(result), packageList(result, isVerbose)];
-  const packageLines = linesOf(
-    packages,
-    isVerbose ? room : Math.max(room - files.rows.length - 1, Math.floor(room / 2)),
-  );
-  say([...advice, ...linesOf(files, room - packageLines.length), ...packageLines, ...ending].join('\n'));
+  say(lines.flatMap(wrapped).join('\n'));
 }

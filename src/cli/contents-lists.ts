@@ -14,8 +14,10 @@ export function labelOf({ name, version }: EmbeddedPackage, { packages }: Conten
   return packages.filter((each) => each.name === name).length > 1 ? `${name}@${version}` : name;
 }
 
+export const someOf = (names: string[]): string =>
+  names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+
 export function describeFolderNeed({ fromWorkingFolder: paths = [] }: Contents): string[] {
-  const named = paths.slice(0, 3).join(', ') + (paths.length > 3 ? ` and ${paths.length - 3} more` : '');
-  const advice = `This job needs its folder: it reads ${named} from the working folder. Start it in the executable's folder, or build with --chdir .`;
+  const advice = `This job needs its folder: it reads ${someOf(paths)} from the working folder. Start it in the executable's folder, or build with --chdir .`;
   return paths.length > 0 ? [advice] : [];
 }

@@ -1,4 +1,5 @@
 import { isatty } from 'node:tty';
+import { stripVTControlCharacters } from 'node:util';
 
 const STYLES = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39], cyan: [36, 39] };
 const PROGRESS_AFTER_MS = 500;
@@ -25,6 +26,24 @@ export function table(rows: string[][], rightAligned: number[] = []): string[] {
   const pad = (cell: string, column: number): string =>
     cell[rightAligned.includes(column) ? 'padStart' : 'padEnd'](widths[column] ?? 0);
   return rows.map((row) => `  ${row.map(pad).join('  ')}`.trimEnd());
+}
+
+/** A word with the spaces before it. A flag keeps its value, so that the two can be copied together. */
+const WORD = /\s*(?:--[a-z-]+ (?!(?:to|and|or|lists|too)\b)(?:'[^']*')?)?\S*/g;
+
+/** Breaks a line between words, to the width of the terminal or of COLUMNS. In a pipe or a log it stays whole. */
+export function wrapped(line: string): string[] {
+  const width = (isTerminal(2) && process.stderr.columns) || Number(process.env.COLUMNS) || Infinity;
+  const lengthOf = (text: string): number => stripVTControlCharacters(text).length;
+  if (lengthOf(line) <= width || line.includes('\n')) return [line];
+  const indent = line.startsWith(' ') ? '    ' : '  ';
+  const [first = '', ...words] = line.match(WORD) ?? [];
+  const lines = [first];
+  for (const word of words.filter(Boolean)) {
+    if (lengthOf(lines.at(-1) + word) <= width) lines[lines.length - 1] += word;
+    else lines.push(indent + word.trimStart());
+  }
+  return lines;
 }
 
 /** Shows a ticking line on a terminal while slow work goes on. */

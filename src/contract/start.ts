@@ -26,6 +26,9 @@ export interface Start {
   leavesCodeToNode?: boolean;
   /** Whether the program, or Node's loader for it, may read files through `fs.promises`. */
   readsByPromise?: boolean;
+  /** Code gets at the constructor of some kind of function, and with the second at `Function` by another name. */
+  makesFunctions?: boolean;
+  renamesFunction?: boolean;
   startsWorkers?: boolean;
   startsProcesses?: boolean;
   /** The tree has a `node_modules/.bin`, which goes on PATH. */

@@ -8,6 +8,7 @@ import type { Plan } from '../plan/plan.js';
 import { needsCompiling } from '../project/files.js';
 import { entryTestsIn } from './edits.js';
 import { runsAsEsm, twinOf } from './real-module.js';
+import { findFunctionMakers } from './text-functions.js';
 
 const unlessEmpty = <Item>(list: Item[]): Item[] | undefined => (list.length > 0 ? list : undefined);
 
@@ -57,6 +58,7 @@ export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
         (realNodes.some(isLeftToNode) ||
           graph.all.some(({ module }) => /fs\/promises|\bpromises\b/.test(module.code)))) ||
       undefined,
+    ...findFunctionMakers(graph.all.map(({ module }) => module.code)),
     startsWorkers: graph.loadsBuiltin('node:worker_threads') || undefined,
     startsProcesses: graph.loadsBuiltin('node:child_process', 'node:cluster') || undefined,
   };

@@ -1,12 +1,13 @@
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { filesIn } from '../project/files.js';
+import { filesIn, isWithin } from '../project/files.js';
 import { type Package, titleOf } from '../project/project.js';
 import { readText } from '../project/read-text.js';
 import { notesOn } from './advice/notes.js';
 import type { Contents, EmbeddedPackage } from './contents.js';
 import type { FetchedPackage } from './native/fetch-variants.js';
 import { outsidePathOf } from './own/kinds.js';
+import { matcherOf } from './own/path-uses.js';
 import { causeOf } from './own/rules/reasons.js';
 import { neededInWorkingFolder } from './own/working/working-paths.js';
 import type { Plan } from './plan.js';
@@ -29,11 +30,24 @@ function licenseText(owner: Package | FetchedPackage): string {
   ].join('\n\n');
 }
 
-function ownContents({ context, kinds, selection, graph, real, files, asInClone }: Plan): Omit<Contents, 'packages'> {
+function ownContents({
+  context,
+  kinds,
+  selection,
+  graph,
+  real,
+  files,
+  asInClone,
+  usedPaths,
+}: Plan): Omit<Contents, 'packages'> {
   const { project } = context;
   const isImportedCode = (file: string): boolean =>
     graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
   const listed = [...kinds].filter(([file]) => !isImportedCode(file)).sort(([a], [b]) => (a < b ? -1 : 1));
+  const writes = usedPaths.filter(({ use, from }) => use === 'write' && from !== 'tail');
+  // The program creates `data/` to write `data/seen.json`.
+  const isMade = (path: string): boolean =>
+    matcherOf(writes)(path) || writes.some(({ pattern }) => isWithin(pattern, path));
   const working = neededInWorkingFolder(context, selection);
   return {
     kind: project.isCommand ? 'command' : 'job',
@@ -51,7 +65,7 @@ function ownContents({ context, kinds, selection, graph, real, files, asInClone 
         path: project.pathOf(file),
         outside: outsidePathOf(context, file, selection),
         reason,
-        cause: causeOf(reason),
+        cause: causeOf(reason) === 'absent' && isMade(file) ? 'state' : causeOf(reason),
         isIncidental: selection.incidental.has(file) || undefined,
       })),
     unbundled: real.get(undefined),

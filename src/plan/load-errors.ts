@@ -7,8 +7,8 @@ import { PolyglotError, type Warning } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
 import { ancestors, runtimeDependencies } from '../project/package-json.js';
 import { packageNameOf } from '../project/project.js';
-import { positionIn, readText, TooLargeError } from '../project/read-text.js';
-import { isRelative } from '../project/resolver.js';
+import { displayPath, positionIn, readText, TooLargeError } from '../project/read-text.js';
+import { isRelative, withoutNpmPrefix } from '../project/resolver.js';
 import type { Context } from './context.js';
 import { type Edge, type GraphNode, isLoad, type ModuleGraph } from './module-graph.js';
 import { fileOfImport } from './own/imported-files.js';
@@ -24,8 +24,19 @@ function errorAt(file: string, { specifier = '' }: { specifier?: string }, messa
   return new PolyglotError(message + quote, { position });
 }
 
-function remedyFor(file: string, specifier: string): string {
+const FOR_BUN: Record<string, string> = { 'bun:sqlite': 'node:sqlite or better-sqlite3', 'bun:test': 'node:test' };
+
+function remedyFor({ project }: Context, file: string, specifier: string): string {
   if (isRelative(specifier)) return 'Check its spelling.';
+  if (/^bun(:|$)/.test(specifier))
+    return `Only Bun has it, and the built file runs on Node. Use ${FOR_BUN[specifier] ?? "one of Node's own modules or a package"} instead.`;
+  if (specifier.startsWith('jsr:'))
+    return `Node cannot load a jsr: name. Install it with \`npx jsr add ${packageNameOf(withoutNpmPrefix(specifier.replace('jsr:', 'npm:')))}\`, and import it by that name.`;
+  const plain = withoutNpmPrefix(specifier);
+  const linked = project.find(plain, dirname(file))?.package;
+  if (linked?.isLinked)
+    return `${linked.name} is linked from ${displayPath(linked.folder)}, which has no such file and no source for it. Compile that package first, or check the name against its "main" or "exports".`;
+  if (plain !== specifier) return `Install it with \`npm install ${packageNameOf(plain)}\`.`;
   const isPlugAndPlay = ancestors(dirname(file)).some((folder) =>
     ['.pnp.cjs', '.pnp.js'].some((name) => isFile(join(folder, name))),
   );
@@ -66,7 +77,7 @@ function checkFileImports(context: Context, module: SourceModule): void {
       throw errorAt(
         module.file,
         each.syntax,
-        `cannot find "${each.specifier}". ${remedyFor(module.file, each.specifier)}`,
+        `cannot find "${each.specifier}". ${remedyFor(context, module.file, each.specifier)}`,
       );
     // This refuses a code page, which could not be told from another at run time.
     const text = each.loader !== 'bytes' && isFile(file) && !context.rules.reasonToLeave(file) && readText(file);
@@ -74,7 +85,7 @@ function checkFileImports(context: Context, module: SourceModule): void {
       throw errorAt(
         module.file,
         each.syntax,
-        `"${each.specifier}" is not valid JSON. Mend it, or give its ending another --loader.`,
+        `"${each.specifier}" is not valid JSON. Correct it, or give its ending another --loader.`,
       );
   }
 }
@@ -101,7 +112,7 @@ export async function checkLoads(context: Context, graph: ModuleGraph): Promise<
     for (const edge of node.edges) {
       const { specifier, target, kind } = edge;
       if (target.is === 'absent' && !(await mayBeAbsent(context, graph, node, edge))) {
-        const remedy = remedyFor(file, specifier);
+        const remedy = remedyFor(context, file, specifier);
         const missing = errorAt(file, edge, `cannot find "${specifier}". ${remedy}`);
         if (!(await loadBehind(node.module, edge))?.isConditional) throw missing;
         warnings.push({

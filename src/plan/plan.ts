@@ -7,6 +7,7 @@ import type { NodeBinary } from '../project/native/node-binary.js';
 import type { Project } from '../project/project.js';
 import {
   warnOfAbsentGit,
+  warnOfAbsentModules,
   warnOfClimbing,
   warnOfEmbeddedTokens,
   warnOfIgnoredData,
@@ -14,6 +15,7 @@ import {
   warnOfTypeScriptLeftOut,
   warnOfUnpublished,
 } from './advice/file-warnings.js';
+import { warnOfOtherRuntimes } from './advice/other-runtimes.js';
 import { warnOfDevelopmentCopies, warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './advice/warnings.js';
 import { type Context, createContext, type PlanOptions } from './context.js';
 import { type Gathered, gather } from './gather.js';
@@ -79,7 +81,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
 
   const own = ownFilesOf(context, gathered);
   for (const file of own) selection.addFolder(dirname(file));
-  const fetched = await fetchVariants(
+  const { fetched, warnings: lockWarnings } = await fetchVariants(
     context,
     [...real.keys()].filter((unit) => unit !== undefined),
   );
@@ -132,6 +134,9 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ...warnOfExternals(context, gathered),
     ...(native.files.size > 0 ? warnOfDroppedRights(graph) : []),
     ...warnOfWasmImports(graph, node),
+    ...warnOfOtherRuntimes(context, graph),
+    ...warnOfAbsentModules(context, graph),
+    ...lockWarnings,
     ...native.warnings,
     ...warnOfMissingLicenses(nodes),
   ];
@@ -152,7 +157,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
       gathered,
       preloads.embedded.map(({ found }) => found),
     ),
-    sizes: measure(context, native.files, native.platforms?.[0]),
+    sizes: measure(context, native.files),
     preloads: preloads.embedded,
     nodeFlags: preloads.nodeFlags,
     nodes,

@@ -71,11 +71,15 @@ function callersOfInspectors(graph: ModuleGraph): [Unit, string][] {
   return [...callers].map(([{ module }, name]) => [module.owner, `${name} looks at its caller`]);
 }
 
-/** `new Buffer(text)` in a job's own code. Node keeps quiet about it in linked code, as it does in packages. */
-function warnedAbout(graph: ModuleGraph): [Unit, string][] {
-  const hasPackages = graph.all.some(({ module }) => module.owner);
-  const isWarned = hasPackages && graph.own.some(({ module }) => module.traits.has('deprecated'));
-  return isWarned ? [[undefined, 'it uses what Node warns about']] : [];
+/**
+ * `new Buffer(text)` in the user's code. Node keeps quiet about it in linked code, as it does in packages, and a job must
+ * still be warned. A command must not be, but Node warns of `punycode` in linked code, where the runtime cannot stop it.
+ */
+function warnedAbout({ project }: Context, graph: ModuleGraph): [Unit, string][] {
+  const isAtOdds = project.isCommand
+    ? graph.own.some(({ edges }) => edges.some(({ target }) => target.file === 'node:punycode'))
+    : graph.all.some(({ module }) => module.owner) && graph.own.some(({ module }) => module.traits.has('deprecated'));
+  return isAtOdds ? [[undefined, 'it uses what Node warns about']] : [];
 }
 
 const awaiting = new WeakMap<SourceModule, boolean>();
@@ -129,7 +133,7 @@ export function findRealUnits(context: Context, graph: ModuleGraph, given: [Unit
     ...byModuleRules(context, graph),
     ...withPlatformVariants(context, graph),
     ...given.filter(([, reason]) => !reason.startsWith('needed by')),
-    ...(context.project.isCommand ? [] : warnedAbout(graph)),
+    ...warnedAbout(context, graph),
   ];
   for (const [unit, reason] of causes) if (!reasons.has(unit)) reasons.set(unit, reason);
   for (const [unit, reason] of given) if (!reasons.has(unit)) reasons.set(unit, reason);

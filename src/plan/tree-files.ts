@@ -1,10 +1,9 @@
 // The real files that the program needs, laid out as they lie around the project.
 
 import { existsSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { PolyglotError, type Warning } from '../options/polyglot-error.js';
+import { join } from 'node:path';
+import type { Warning } from '../options/polyglot-error.js';
 import { listFiles } from '../project/files.js';
-import { formatSize } from '../project/format-size.js';
 import { runtimeDependencies } from '../project/package-json.js';
 import type { FoundPackage, Package } from '../project/project.js';
 import type { Context } from './context.js';
@@ -13,8 +12,7 @@ import { isLoad } from './module-graph.js';
 import type { PlannedFile } from './native/choose-binaries.js';
 import { excludeFlagFor } from './own/file-rules.js';
 import { packageFiles } from './packages/package-files.js';
-
-const MOST_BYTES = 256 * 1000 * 1000;
+import { assertEmbeddable } from './size-limit.js';
 
 /** The user's files: those chosen and, if the code is real, its modules with the package.json that rules each. */
 export function ownFilesOf({ project }: Context, { graph, real, selection }: Gathered): string[] {
@@ -82,25 +80,11 @@ export function linksOf(
   return new Map([...links, ...selection.links]);
 }
 
-/** Gives each file's size. The limit is for what one platform unpacks. */
-export function measure(
-  { project }: Context,
-  files: Map<string, PlannedFile>,
-  platform: string | undefined,
-): Map<string, number> {
+/** Gives each file's size. */
+export function measure({ project }: Context, files: Map<string, PlannedFile>): Map<string, number> {
   const sizes = new Map([...files].map(([place, { source }]) => [place, statSync(source).size]));
-  const unpacked = [...sizes].filter(([place]) => files.get(place)?.platforms?.includes(`${platform}`) ?? true);
-  const total = unpacked.reduce((sum, [, size]) => sum + size, 0);
-  if (total <= MOST_BYTES) return sizes;
-  const parts = new Map<string, number>();
-  for (const [file, size] of unpacked) {
-    const part =
-      files.get(file)?.owner?.name ?? (size > total / 20 ? project.pathOf(file) : `${project.pathOf(dirname(file))}/`);
-    parts.set(part, (parts.get(part) ?? 0) + size);
-  }
-  const largest = [...parts].sort((a, b) => b[1] - a[1]).slice(0, 5);
-  const list = largest.map(([part, size]) => `\n  ${formatSize(size).padStart(9)}  ${part}`).join('');
-  throw new PolyglotError(
-    `${formatSize(total)} would be embedded, and the limit is 256 MB. Leave some out with --exclude <glob> or --external <package>. The largest parts:${list}`,
+  assertEmbeddable(
+    [...sizes].map(([file, size]) => ({ name: files.get(file)?.owner?.name, path: project.pathOf(file), size })),
   );
+  return sizes;
 }

@@ -21,11 +21,13 @@ export const namesIn = (folder: string): string[] => (attempt(() => readdirSync(
 export const isModuleFile = (path: string): boolean =>
   isScript(path) || (!extname(path) && !!attempt(() => SETS_EXPORTS.test(`${readStart(path, 4096)}`)));
 
-export function readStart(file: string, length: number): Buffer {
+/** A negative `from` counts from the end. */
+export function readStart(file: string, length: number, from = 0): Buffer {
   const descriptor = openSync(file, 'r');
   try {
-    const start = Buffer.alloc(Math.min(length, fstatSync(descriptor).size));
-    return start.subarray(0, readSync(descriptor, start));
+    const { size } = fstatSync(descriptor);
+    const start = Buffer.allocUnsafe(Math.min(length, size));
+    return start.subarray(0, readSync(descriptor, start, 0, start.length, from < 0 ? size + from : from));
   } finally {
     closeSync(descriptor);
   }

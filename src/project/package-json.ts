@@ -41,7 +41,7 @@ export function readPackageJson(folder: string): PackageJson | undefined {
   try {
     return JSON.parse(text) ?? {};
   } catch (cause) {
-    throw new PolyglotError(`${displayPath(path)} is not valid JSON (${(cause as Error).message}). Mend it.`, {
+    throw new PolyglotError(`${displayPath(path)} is not valid JSON (${(cause as Error).message}). Correct it.`, {
       cause,
     });
   }

@@ -3,6 +3,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { resolveExports, resolveImports } from 'resolve-pkg-maps';
 import { attempt } from '../contract/attempt.js';
+import { sourceOfCompiled } from './compiled-source.js';
 import { isFile, needsCompiling } from './files.js';
 import { type FoundPackage, type Project, packageNameOf } from './project.js';
 import type { Tsconfigs } from './tsconfig.js';
@@ -26,6 +27,10 @@ const RARE_ENDINGS = ['.mjs', '.cjs', '.mts', '.cts'];
 export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
 export const isNodes = (specifier: string): boolean => specifier.startsWith('node:') || isBuiltin(specifier);
 
+/** Deno's `npm:name@1/part` is the installed `name/part`. */
+export const withoutNpmPrefix = (specifier: string): string =>
+  specifier.replace(/^npm:\/?((?:@[^/]+\/)?[^@/]+)(@[^/]*)?/, '$1');
+
 /** The TypeScript sources that a name ending in `.js` may stand for. */
 const sourcesOf = (path: string): string[] =>
   /\.[cm]?jsx?$/.test(path) ? [path.replace(/js(x?)$/, 'ts$1'), path.replace(/\.js$/, '.tsx')] : [];
@@ -33,6 +38,7 @@ const sourcesOf = (path: string): string[] =>
 /** Resolves as Node does and then, where that finds nothing, as tsx does. */
 export class Resolver {
   private readonly known = new Map<string, Resolution | undefined>();
+  private customConditions: string[] | undefined;
 
   constructor(
     private readonly project: Project,
@@ -72,13 +78,56 @@ export class Resolver {
       if (asWritten || half === 'require') return asWritten;
       return atName(attempt(() => decodeURIComponent(specifier.replace(/[?#].*/, ''))) ?? specifier);
     }
+    if (specifier !== withoutNpmPrefix(specifier)) {
+      const installed = this.resolve(withoutNpmPrefix(specifier), importer, half);
+      return installed && { ...installed, needsHelp: true };
+    }
     const alias = this.byTsconfig(specifier, importer);
-    const byNode = this.byName(specifier, importer, half);
+    const byNode = this.byCustomConditions(specifier, importer, half, this.byName(specifier, importer, half));
     // tsconfig is for TypeScript. To JavaScript, which Node runs, it is a last resort.
     const usual = needsCompiling(importer) ? (alias ?? byNode) : (byNode ?? alias);
     if (usual) return usual;
     const otherHalf = this.byName(specifier, importer, half === 'import' ? 'require' : 'import');
-    return otherHalf && { ...otherHalf, needsHelp: true };
+    return otherHalf ? { ...otherHalf, needsHelp: true } : this.fromSource(specifier, importer, half);
+  }
+
+  /** The entry's tsconfig speaks for the whole program, so that each package has one copy. Node knows nothing of it. */
+  private byCustomConditions(
+    specifier: string,
+    importer: string,
+    half: Half,
+    plain: Resolution | undefined,
+  ): Resolution | undefined {
+    const { entry } = this.project;
+    this.customConditions ??=
+      (needsCompiling(entry) && this.tsconfigs.of(entry)?.compilerOptions.customConditions) || [];
+    const custom = this.customConditions.length > 0 && this.byName(specifier, importer, half, this.customConditions);
+    return custom && custom.file !== plain?.file && !/\.d\.[cm]?ts$/.test(custom.file)
+      ? { ...custom, needsHelp: true }
+      : plain;
+  }
+
+  /** A workspace's package that is linked, and has not been compiled. */
+  private fromSource(specifier: string, importer: string, half: Half): Resolution | undefined {
+    const found = this.project.find(specifier, dirname(importer));
+    if (!found?.package.isLinked) return;
+    const { folder, json } = found.package;
+    const target = this.targetIn(folder, specifier, this.conditionsFor(half));
+    const compiled = target && join(folder, target === './' ? (json.main ?? 'index.js') : target);
+    const source = compiled && sourceOfCompiled(compiled, folder);
+    const file = this.byTsconfig(specifier, this.project.entry)?.file ?? (source && realpathSync.native(source));
+    return file ? { file, found, needsHelp: true } : undefined;
+  }
+
+  private conditionsFor(half: Half): string[] {
+    return ['node', half, 'module-sync', 'node-addons', ...this.conditions];
+  }
+
+  /** What the package in `folder` gives for the name, from that folder. */
+  private targetIn(folder: string, specifier: string, conditions: string[]): string | undefined {
+    const subpath = specifier.slice(packageNameOf(specifier).length + 1);
+    const map = this.project.manifestIn(folder)?.exports;
+    return map ? attempt(() => resolveExports(map, subpath, conditions))?.[0] : subpath || './';
   }
 
   private atPath(path: string, importer: string, half: Half): Resolution | undefined {
@@ -94,9 +143,9 @@ export class Resolver {
     return file ? { file: realpathSync.native(file), needsHelp: true } : undefined;
   }
 
-  private byName(specifier: string, importer: string, half: Half): Resolution | undefined {
+  private byName(specifier: string, importer: string, half: Half, custom: string[] = []): Resolution | undefined {
     const { project } = this;
-    const conditions = ['node', half, 'module-sync', 'node-addons', ...this.conditions];
+    const conditions = [...this.conditionsFor(half), ...custom];
     const scope = project.nearestManifest(importer) ?? project.folder;
     const { name, exports, imports } = project.manifestIn(scope) ?? {};
     if (specifier.startsWith('#')) {
@@ -109,11 +158,11 @@ export class Resolver {
     const found = isSelf ? undefined : project.find(specifier, dirname(importer));
     const folder = isSelf ? scope : found?.package.folder;
     if (!folder) return;
-    const subpath = specifier.slice(packageNameOf(specifier).length + 1);
-    const map = project.manifestIn(folder)?.exports;
-    const target = map ? attempt(() => resolveExports(map, subpath, conditions))?.[0] : subpath || './';
+    const target = this.targetIn(folder, specifier, conditions);
     const resolution = target ? this.atPath(join(folder, target), importer, half) : undefined;
     // For a package's main file, `import` tries endings as `require` does.
-    return resolution && { ...resolution, found, needsHelp: resolution.needsHelp && !!subpath };
+    return (
+      resolution && { ...resolution, found, needsHelp: resolution.needsHelp && specifier !== packageNameOf(specifier) }
+    );
   }
 }

@@ -40,9 +40,12 @@ function readTsconfig(path: string): Tsconfig {
     };
   } catch (cause) {
     const reason = (cause as Error).message.replace(/\.$/, '');
-    throw new PolyglotError(`cannot use ${displayPath(path)}: ${reason}. Mend it, or name another with --tsconfig.`, {
-      cause,
-    });
+    throw new PolyglotError(
+      `cannot use ${displayPath(path)}: ${reason}. Correct it, or name another with --tsconfig.`,
+      {
+        cause,
+      },
+    );
   }
 }
 

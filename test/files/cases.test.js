@@ -1,6 +1,6 @@
 // A project's own files, found in ways that the build cannot follow, and state that must outlive a deployment.
 import { test } from 'uvu';
-import { CJS, ESM, testCases } from '../support/cases.js';
+import { CJS, ESM, testCasesAlsoMinified } from '../support/cases.js';
 
 const count = (file) => `const state = JSON.parse(fs.readFileSync(${file}, 'utf8')); state.n++; console.log(state.n);`;
 const counter = (name, files, more) => ({
@@ -24,7 +24,7 @@ const inbox = (files, more) => ({
 const key = (who) => ({ email: who, key: `-----BEGIN PRIVATE KEY-----\n${who}-SECRET\n-----END PRIVATE KEY-----\n` });
 const SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="5"/>';
 
-testCases({
+testCasesAlsoMinified({
   'yargs commandDir': {
     uses: ['yargs'],
     args: ['hi'],

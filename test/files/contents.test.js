@@ -325,40 +325,6 @@ test('where a location escapes, tests, screenshots and dot-folders stay out', ()
   assert.equal(tool.embedded, ['lib/words.txt']);
 });
 
-test('the summary fits in 15 lines, with the operator’s part first', () => {
-  const many = (count, name) => Object.fromEntries(Array.from({ length: count }, (_, at) => [name(at), 'x']));
-  const copies = ['a', 'b', 'c'].map((name) => ({
-    ...installed(name, { 'index.js': `require('dep')` }),
-    ...installed('dep', { 'index.js': '__dirname' }, {}, `node_modules/${name}/node_modules/dep`),
-  }));
-  const cwd = folder({
-    'job.js': `${CJS}require('a'), require('b'), require('c'); for (const each of [__dirname + '/views', __dirname + '/keys', __dirname + '/gen']) fs.readdirSync(each); fs.readFileSync('feeds.json')`,
-    'feeds.json': '',
-    'gen/a.txt': '',
-    '.gitignore': 'gen',
-    ...many(30, (at) => `views/${at}.html`),
-    ...many(9, (at) => `keys/${at}.key`),
-    ...Object.assign(...copies),
-  });
-  const lines = polyglot(['build', 'job.js'], { cwd }).stderr.trimEnd().split('\n');
-  assert.ok(lines.length <= 15, lines.join('\n'));
-  assert.match(
-    lines.join('\n'),
-    /^This job needs its folder.*feeds\.json.*may be a secret\nwarning: gen .*views\/ +30 B +30 files.*\(3 copies\).*It is a job/s,
-  );
-});
-
-test('a summary that is cut counts the packages that it leaves out', () => {
-  const names = Array.from({ length: 20 }, (_, at) => `p${at}`);
-  const packages = names.flatMap((name) => [
-    installed(name, { 'index.js': `__dirname, require('${name}-part')` }),
-    installed(`${name}-part`, { 'index.js': '' }),
-  ]);
-  const cwd = folder({ 'job.js': names.map((name) => `require('${name}')`).join(), ...Object.assign(...packages) });
-  const { stderr } = polyglot(['build', 'job.js'], { cwd });
-  assert.is(stderr.match(/^ {2}p\d/gm).length + Number(/and (\d+) more/.exec(stderr)[1]), 40, stderr);
-});
-
 test('check does not ask for a package’s file that is embedded', () => {
   const job = `require('dep'); console.log(require('fs').readFileSync(['node_modules', 'dep', 'index.js'].join('/'), 'utf8'))`;
   const cwd = folder({

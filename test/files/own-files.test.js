@@ -345,10 +345,22 @@ test('a script keeps its exec bit, also in a command line', () => {
   });
 });
 
-test('past 256 MB it refuses and names the largest parts', () => {
+test('20 GB is refused before it is read, and the largest parts are named', () => {
   const cwd = folder({ 'app.cjs': 'require("fs").readdirSync(`${__dirname}/data`);', 'data/huge.bin': '' });
-  fs.truncateSync(join(cwd, 'data/huge.bin'), 300e6);
-  fails(polyglot(['build', 'app.cjs'], { cwd }), 1, 'the limit is 256 MB', /300\.0 MB {2}data\/huge\.bin/);
+  fs.truncateSync(join(cwd, 'data/huge.bin'), 20e9);
+  fails(polyglot(['build', 'app.cjs'], { cwd }), 1, 'the limit is 2 GB', '536 MB', /20000\.0 MB {2}data\/huge\.bin/);
+});
+
+test('a package’s program of 300 MB goes in', () => {
+  const index = `console.log(require('child_process').execFileSync(__dirname + '/bin/run', { encoding: 'utf8' }))`;
+  const cwd = folder({
+    'app.cjs': `require('agent')`,
+    ...installed('agent', { 'index.js': index, 'bin/run': '#!/bin/sh\nprintf answered; exit\n' }),
+  });
+  fs.truncateSync(join(cwd, 'node_modules/agent/bin/run'), 300e6);
+  succeeds(polyglot(['build', 'app.cjs'], { cwd }));
+  fs.rmSync(join(cwd, 'node_modules'), { recursive: true });
+  succeeds(run(['./app'], { cwd, home: cwd }), 'answered\n');
 });
 
 test.run();

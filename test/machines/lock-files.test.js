@@ -37,6 +37,15 @@ const npmLock = (hash) =>
       'node_modules/extra': { name: '@host/console', version: '2.3.0', os: ['win32'], integrity: hash },
     },
   });
+const npm1Lock = (hash) =>
+  JSON.stringify({
+    lockfileVersion: 1,
+    dependencies: {
+      '@host/win32-x64': { version: '1.9.0', integrity: hash },
+      host: { version: '1.0.0', dependencies: { '@host/win32-x64': { version: '1.2.0', integrity: hash } } },
+      extra: { version: 'npm:@host/win32-console@2.3.0', integrity: hash },
+    },
+  });
 const pnpm6Lock = (hash) => `lockfileVersion: '6.0'\n\npackages:\n\n${pnpmPackages('/', hash)}\n${pnpmHosts('/')}`;
 const pnpm9Lock = (hash) =>
   `lockfileVersion: '9.0'\n\npackages:\n\n${pnpmPackages('', hash)}\nsnapshots:\n\n${pnpmHosts('')}`;
@@ -89,6 +98,13 @@ const FOR_YARN_1 = { ...OPTIONAL, extra: 'npm:@host/win32-console@^2.0.0' };
 
 const LOCKS = [
   { title: 'npm', name: 'package-lock.json', text: npmLock },
+  {
+    title: 'npm, format 1',
+    name: 'package-lock.json',
+    text: npm1Lock,
+    optional: FOR_YARN_1,
+    locked: ['@host/win32-console@2.3.0', '@host/win32-x64@1.2.0'],
+  },
   { title: 'pnpm 6', name: 'pnpm-lock.yaml', text: pnpm6Lock },
   { title: 'pnpm 9', name: 'pnpm-lock.yaml', text: pnpm9Lock },
   { title: 'Bun', name: 'bun.lock', text: bunLock },
@@ -152,6 +168,22 @@ for (const { title, name, text, optional, locked = LOCKED, hasNoHashes } of LOCK
 
 test('without a lock file the declared range is asked for, under the real name', () => {
   assertAsks(buildWith({}, { optional: FOR_YARN_1 }), ['@host/win32-console@^2.0.0', '@host/win32-x64@^1.0.0']);
+});
+
+test('of two lock files, that of the manager which made node_modules counts', () => {
+  const locks = { 'package-lock.json': npmLock(HASH).replace('1.2.0', '1.1.0'), 'pnpm-lock.yaml': pnpm9Lock(HASH) };
+  assertAsks(buildWith({ ...locks, 'node_modules/.modules.yaml': '' }), LOCKED);
+  assertAsks(buildWith({ ...locks, 'node_modules/.package-lock.json': '' }), [LOCKED[0], '@host/win32-x64@1.1.0']);
+});
+
+test('an addon is never paired with another version of its wrapper', () => {
+  const stale = { 'package-lock.json': npmLock(HASH) };
+  const exact = buildWith(stale, { optional: { '@host/win32-x64': '2.0.0' } });
+  assertAsks(exact, ['@host/win32-x64@2.0.0']);
+  assert.match(exact.stderr, 'package-lock.json does not match the installed host@1.0.0');
+  const sibling = installed('@host/linux-x64', {}, { version: '1.5.0', os: ['linux'] });
+  const optional = { '@host/win32-x64': '^1.0.0', '@host/linux-x64': '^1.0.0' };
+  assertAsks(buildWith({ ...stale, ...sibling }, { optional }), ['@host/win32-x64@1.5.0']);
 });
 
 test('without --platform the lock file is not read', () => {

@@ -67,4 +67,14 @@ testIf(canCompile && otherNode, 'a needed ABI steers the search for Node', () =>
   fails(tool.run([], { env: { POLYGLOT_NODE: otherNode } }), 127, `ABI ${ABI}`);
 });
 
+test('a binary for another runtime ties the file to no platform', () => {
+  const files = {
+    'index.js': 'console.log(typeof __dirname)',
+    'prebuilds/linux-x64/fs.bare': fs.readFileSync('/bin/true'),
+  };
+  const tool = buildTool({ 'app.js': `require('dep')`, ...installed('dep', files) });
+  assert.equal([tool.platform, tool.packages[0].size < 1000], [undefined, true]);
+  succeeds(tool.run(), 'string\n');
+});
+
 test.run();

@@ -1,6 +1,6 @@
 // Modules that load otherwise than under Node or tsx.
 import { test } from 'uvu';
-import { CJS, testCases } from '../support/cases.js';
+import { CJS, testCasesAlsoMinified } from '../support/cases.js';
 import { installed } from '../support/project.js';
 
 const compiled = installed('compiled', {
@@ -9,7 +9,7 @@ const compiled = installed('compiled', {
 const byNames = `const names = String(make).match(/\\(([^)]*)\\)/)[1].split(/,\\s*/); console.log(names, logger);`;
 const EXACT = ['--no-bundle'];
 
-testCases({
+testCasesAlsoMinified({
   'spread of a require': {
     files: {
       'app.cjs': `console.log(require('shapes'))`,

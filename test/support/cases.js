@@ -12,6 +12,7 @@
 
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { minifySync } from 'oxc-minify';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { cacheCommand } from './cache-command.js';
@@ -72,7 +73,7 @@ function deploy(each, tool, change) {
   return warnings.map(({ message }) => message).join('\n');
 }
 
-function judge(each) {
+function judge(each, hasCycle = true) {
   const { files, args = [], nodeFlags = [], server, edit = {}, stranger, orWarns } = each;
   const [entry] = Object.keys(files);
   const [home, reference] = [folder(), makeReference(each)];
@@ -97,7 +98,7 @@ function judge(each) {
   for (const [step, prepare] of Object.entries({
     'first run': () => {},
     'second run': () => {},
-    ...(server && cycle),
+    ...(server && hasCycle && cycle),
   })) {
     prepare();
     const expected = observe([...unbundled, ...args], home);
@@ -114,4 +115,20 @@ function judge(each) {
 
 export function testCases(cases) {
   for (const [name, each] of Object.entries(cases)) test(name, () => judge(each));
+}
+
+/** With no space that can be spared, and each string as a template, a word touches many an edit. */
+function minified([name, source]) {
+  if (!/\.[cm]?js$/.test(name) || typeof source !== 'string') return [name, source];
+  const { code, errors } = minifySync(name, source, { mangle: false, compress: false });
+  return [name, errors.length > 0 ? source : code];
+}
+
+/** Each case as it is, and then with its scripts minified. The second leaves out the cycle on a server. */
+export function testCasesAlsoMinified(cases) {
+  testCases(cases);
+  for (const [name, each] of Object.entries(cases)) {
+    const files = Object.fromEntries(Object.entries(each.files).map(minified));
+    test(`${name}, minified`, () => judge({ ...each, files }, false));
+  }
 }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { BuildFailure, Message, OnLoadResult, Plugin } from 'esbuild';
 import { esbuild, toError } from '../../analysis/esbuild.js';
 import { isCode, positionOf } from '../../analysis/source-module.js';
+import { assertShallow } from '../../analysis/syntax/nesting.js';
 import { ownFault, PolyglotError } from '../../options/polyglot-error.js';
 import type { GraphNode } from '../../plan/module-graph.js';
 import type { Plan } from '../../plan/plan.js';
@@ -52,6 +53,7 @@ function plannedModules(plan: Plan, routes: LoadRoutes, pieces: Map<string, Piec
     if (!isCode(node.module)) {
       const inClone = plan.asInClone.get(file);
       const contents = inClone ? decodeText(inClone) : readText(file, !!owner);
+      if (format === 'json') assertShallow(file, contents);
       return { contents, loader: format === 'json' ? 'json' : 'text' };
     }
     const { contents, piece } = await linkModule(plan, routes, node, handsOver);

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type { Warning } from '../../options/polyglot-error.js';
 import { isInstalled, isScript, isWithin, needsCompiling } from '../../project/files.js';
@@ -5,6 +6,7 @@ import { fixedPart } from '../../project/path-patterns.js';
 import { displayPath } from '../../project/read-text.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
+import { settingsInManifest } from '../own/escaped-place.js';
 import { excludeFlagFor, includeFlagFor } from '../own/file-rules.js';
 import { outsidePathOf } from '../own/kinds.js';
 import type { UsedPath } from '../own/path-uses.js';
@@ -123,4 +125,21 @@ export function warnOfOutputName(context: Context, selection: Selection, used: U
     .find((path) => path.startsWith(`${name}/`));
   const message = `the output is named ${name}, and the program needs a folder of that name beside it, for ${clash?.replaceAll('\0', '*')}. Give the output another name with -o.`;
   return clash ? [{ message }] : [];
+}
+
+/** `./dist/commands`, or `./hooks/init.js`. A folder that a tool writes to, such as `./coverage`, is not one. */
+const NAMES_MODULE = /^(\.\/)?(dist|lib|build|out)\/[\w./-]+$|^\.\/[\w./-]+\.[cm]?[jt]s$/;
+
+/** "oclif": { "commands": "./dist/commands" }, in a project that has not been compiled. */
+export function warnOfAbsentModules(context: Context, graph: ModuleGraph): Warning[] {
+  const { project, resolver } = context;
+  const isAbsent = (path: string): boolean => !existsSync(path) && !resolver.fileAt(path);
+  // "ava" or "jest" may be a word in any package's code.
+  const isOfFramework = (key: string): boolean =>
+    !project.json.devDependencies?.[key] || graph.all.some(({ module }) => module.owner?.name.includes(key));
+  return settingsInManifest(context, graph).flatMap(([key, strings]) => {
+    const [path] = strings.filter((text) => NAMES_MODULE.test(text) && isAbsent(project.fileAt(text)));
+    const message = `"${key}" in package.json points to ${path}, which does not exist, so the program will not find it. Compile the project first, and build again.`;
+    return path && isOfFramework(key) ? { message } : [];
+  });
 }

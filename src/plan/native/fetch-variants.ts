@@ -1,10 +1,12 @@
 import { join } from 'node:path';
+import type { Warning } from '../../options/polyglot-error.js';
 import { isFolder, isInstalled, listFiles } from '../../project/files.js';
 import { fetchPackage } from '../../project/native/fetch-package.js';
-import { openLockFile } from '../../project/native/locks/lock-file.js';
-import { followAlias } from '../../project/native/locks/locked.js';
+import { type LockFile, openLockFiles } from '../../project/native/locks/lock-file.js';
+import { followAlias, isVersion, type Locked } from '../../project/native/locks/locked.js';
 import { type PackageJson, readPackageJson } from '../../project/package-json.js';
-import type { Package } from '../../project/project.js';
+import { type Package, type Project, titleOf } from '../../project/project.js';
+import { displayPath } from '../../project/read-text.js';
 import type { Context } from '../context.js';
 import { constraintsOf, isConstrained, platformVariantsOf, suits } from './variants.js';
 
@@ -22,15 +24,47 @@ function placeFor(name: string, neededBy: Package, isTaken: (folder: string) => 
   return beside && !isTaken(beside) ? beside : join(neededBy.folder, 'node_modules', name);
 }
 
+/** A wrapper's packages for each platform are released together, so the one that is installed tells the version. */
+function versionOfSibling(project: Project, owner: Package, name: string, range: string): string | undefined {
+  const { optionalDependencies = {} } = owner.json;
+  const variants = platformVariantsOf(owner.json);
+  const siblings = variants.includes(name) ? variants.filter((each) => optionalDependencies[each] === range) : [];
+  return siblings.map((each) => project.find(each, owner.folder)?.package.json.version).find(Boolean);
+}
+
+/** The first lock file that agrees with what is installed decides. `stale` is one that does not, if none does. */
+async function findLocked(
+  project: Project,
+  lockFiles: LockFile[],
+  owner: Package,
+  name: string,
+  range: string,
+): Promise<{ locked: Locked; stale?: string }> {
+  const { default: satisfies } = await import('semver/functions/satisfies.js');
+  const { default: validRange } = await import('semver/ranges/valid.js');
+  const sibling = versionOfSibling(project, owner, name, range);
+  const wanted = sibling ?? followAlias(name, range).version;
+  let stale: string | undefined;
+  for (const { path, lookUp } of lockFiles) {
+    const locked = lookUp(owner, name, range);
+    const version = `${locked?.version}`;
+    const fits = !isVersion(version) || !validRange(wanted) || satisfies(version, wanted, { includePrerelease: true });
+    if (locked && fits) return { locked };
+    if (locked) stale ??= path;
+  }
+  return { locked: { version: sibling }, stale };
+}
+
 /** Fetches the optional dependencies of real packages that are for the named platforms, and so not installed here. */
 export async function fetchVariants(
   { project, options, isExternal }: Context,
   packages: Package[],
-): Promise<FetchedPackage[]> {
+): Promise<{ fetched: FetchedPackage[]; warnings: Warning[] }> {
   const platforms = options.platform ?? [];
-  const lookUp = platforms.length > 0 ? openLockFile(project.folder) : undefined;
+  const lockFiles = platforms.length > 0 ? openLockFiles(project.folder) : [];
+  const warnings = new Map<Package, Warning>();
   const fetched = new Map<string, FetchedPackage>();
-  const queue = lookUp ? [...packages] : [];
+  const queue = platforms.length > 0 ? [...packages] : [];
 
   async function fetchOne(
     owner: Package,
@@ -38,12 +72,17 @@ export async function fetchVariants(
     range: string,
   ): Promise<{ json: PackageJson; source: string }[]> {
     const declared = followAlias(name, range);
-    const locked = lookUp?.(owner, name, range) ?? {};
+    const { locked, stale } = await findLocked(project, lockFiles, owner, name, range);
     const realName = locked.name ?? declared.name;
     const isVariant = isConstrained(locked) || platformVariantsOf(owner.json).includes(name);
     const known = constraintsOf(name, { ...locked, name: realName });
     if (!isVariant || !platforms.some((platform) => suits(known, platform))) return [];
     const wanted = { spec: `${realName}@${locked.version ?? declared.version}`, integrity: locked.integrity };
+    if (stale) {
+      warnings.set(owner, {
+        message: `${displayPath(stale)} does not match the installed ${titleOf(owner)}, so ${wanted.spec} was fetched and no hash was checked. Install again to bring the lock file up to date.`,
+      });
+    }
     const source = await fetchPackage(wanted, project.folder, options.openCache());
     const json = readPackageJson(source) ?? {};
     return platforms.some((platform) => suits(json, platform)) ? [{ json, source }] : [];
@@ -68,5 +107,5 @@ export async function fetchVariants(
       queue.push(variant);
     }
   }
-  return [...fetched.values()];
+  return { fetched: [...fetched.values()], warnings: [...warnings.values()] };
 }

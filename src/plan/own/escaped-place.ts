@@ -26,7 +26,9 @@ const NPM_KEY =
   /^(name|version|description|keywords|homepage|bugs|license|author|contributors|funding|files|main|module|browser|types|typings|type|bin|man|directories|repository|scripts|exports|imports|engines|workspaces|overrides|publishConfig|polyglot|\w*[dD]ependencies\w*)$/;
 
 /** "oclif": { "commands": "./cmds" }. A key counts if some package that reads package.json mentions it. */
-function stringsInManifest({ project }: Context, graph: ModuleGraph): string[] {
+export function settingsInManifest({ project }: Context, graph: ModuleGraph): [key: string, strings: string[]][] {
+  const keys = Object.entries(project.json).filter(([key]) => !NPM_KEY.test(key));
+  if (keys.length === 0) return [];
   const readers = new Set(
     graph.all.filter(({ module }) => module.code.includes('package.json')).map(({ module }) => module.owner),
   );
@@ -34,8 +36,7 @@ function stringsInManifest({ project }: Context, graph: ModuleGraph): string[] {
     graph.all.some(
       ({ module: { owner, code } }) => readers.has(owner) && (owner?.name.includes(key) || code.includes(`.${key}`)),
     );
-  const settings = Object.entries(project.json).filter(([key]) => !NPM_KEY.test(key) && isRead(key));
-  return stringsIn(JSON.stringify(settings.map(([, value]) => value)));
+  return keys.filter(([key]) => isRead(key)).map(([key, value]) => [key, stringsIn(JSON.stringify(value))]);
 }
 
 /** The strings in the project's settings: its package.json, the JSON that it reads or imports, and its secret scripts. */
@@ -47,7 +48,7 @@ export function stringsInSettings(context: Context, graph: ModuleGraph, selectio
     (file) => file.endsWith('.json') && isSettingsData(file),
   );
   const texts = [...json, ...secrets.filter(isModuleFile)].map(settingsTextOf);
-  return [...stringsInManifest(context, graph), ...texts.flatMap(stringsIn)];
+  return [...settingsInManifest(context, graph).flatMap(([, strings]) => strings), ...texts.flatMap(stringsIn)];
 }
 
 /** The program may create 'var/count', in a folder that a clone has. */

@@ -1,10 +1,10 @@
-// Which files of a real package go in: all but those that nothing can read.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isFile, listFiles } from '../../project/files.js';
+import { isFile, listFiles, readStart } from '../../project/files.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
 
+/** A file in `bin/` may be a program of any size. */
+const SEARCHED_BYTES = 256_000_000;
 const JAVASCRIPT = /\.[cm]?js$/;
 const KNOWS_ITS_PLACE = /__dirname|__filename|import\.meta|require\.resolve|module\.(filename|path)\b/;
 
@@ -28,7 +28,9 @@ export function packageFiles(
     (path) => (JAVASCRIPT.test(path) || /^bin\/[^/.]+$/.test(path)) && !FOR_PEOPLE.test(path),
   );
   const entryPoints = JSON.stringify([json.main, json.exports, json.imports, json.bin]);
-  const texts = scripts.map((path) => readFileSync(join(folder, path), 'latin1'));
+  const texts = scripts.map((path) =>
+    readStart(join(folder, path), JAVASCRIPT.test(path) ? SEARCHED_BYTES : SEARCHED_BYTES / 100).toString('latin1'),
+  );
   const mentions = (sign: RegExp): boolean => texts.some((text) => sign.test(text));
   const canReadItself = isReadByOthers || mentions(KNOWS_ITS_PLACE);
   const readsTypes = canReadItself && mentions(/\.d\.[cm]?ts["'`]/);
@@ -58,7 +60,10 @@ export function packageFiles(
   const isPrivate = (path: string): boolean =>
     path === '.npmrc' || (isLinked && !!rules.reasonAsPrivate(join(folder, path)));
 
+  /** An addon for Bare, which Node cannot load. */
+  const isForOtherRuntime = (path: string): boolean => path.endsWith('.bare');
+
   const isLeftOut = (path: string): boolean =>
-    [isForCompiler, isForEditor, isOutOfReach, isPrivate].some((rule) => rule(path));
+    [isForCompiler, isForEditor, isOutOfReach, isPrivate, isForOtherRuntime].some((rule) => rule(path));
   return [...all].filter((path) => !isLeftOut(path)).map((path) => join(folder, path));
 }

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { readStart } from '../files.js';
@@ -16,10 +16,18 @@ const ELF_MACHINES: Record<number, string> = {
 const MACH_O_MACHINES: Record<number, string> = { 7: 'x64', 12: 'arm64' };
 const WINDOWS_MACHINES: Record<number, string> = { 332: 'ia32', 34404: 'x64', 43620: 'arm64' };
 
-const BINARY_ENDING = /^(|\.(node|so|dylib|dll|exe|bare|bin|\d+))$/;
+const BINARY_ENDING = /^(|\.(node|so|dylib|dll|exe|bin|\d+))$/;
 const BINARY_NAME = /\.so\.|-(x64|arm64)$/;
 /** The names of the libraries that it needs stand near its start or, after patching, its end. */
 const LIBC_NAME = /libc\.so\.6|ld-linux|ld-musl|libc\.musl|libc\.so\0/;
+
+const SEARCHED_BYTES = 64_000_000;
+
+/** The whole of most files. A program may be longer than any string. */
+function endsOf(file: string): string {
+  if (statSync(file).size <= 2 * SEARCHED_BYTES) return readFileSync(file, 'latin1');
+  return [0, -SEARCHED_BYTES].map((from) => readStart(file, SEARCHED_BYTES, from).toString('latin1')).join('');
+}
 
 function elfPlatforms(file: string, start: Buffer): string[] {
   const machine = ELF_MACHINES[start[5] === 2 ? start.readUInt16BE(18) : start.readUInt16LE(18)];
@@ -27,7 +35,7 @@ function elfPlatforms(file: string, start: Buffer): string[] {
   const other = /\b(android|freebsd|openbsd|netbsd|sunos|openharmony)\b/.exec(file.split('/').slice(-3).join('/'));
   if (other) return [`${other[1]}-${machine}`];
   const [glibc, musl] = [`linux-${machine}`, `linux-${machine}-musl`];
-  const libc = isDynamic(start) ? LIBC_NAME.exec(readFileSync(file, 'latin1'))?.[0] : undefined;
+  const libc = isDynamic(start) ? LIBC_NAME.exec(endsOf(file))?.[0] : undefined;
   if (!libc) return [glibc, musl];
   return /\.6|ld-linux/.test(libc) ? [glibc] : [musl];
 }
@@ -55,7 +63,7 @@ export function platformsOf(file: string): string[] | undefined {
     if (start.toString('latin1', 0, 4) === '\x7fELF') return elfPlatforms(file, start);
     if (start.readUInt32LE(0) === 0xfeedfacf) return [`darwin-${MACH_O_MACHINES[start.readUInt8(4)]}`];
     if (start.readUInt32BE(0) === 0xcafebabe) return universalPlatforms(start);
-    if (start.toString('latin1', 0, 2) !== 'MZ' || !/\.(node|dll|exe|bare)$/.test(file)) return;
+    if (start.toString('latin1', 0, 2) !== 'MZ' || !/\.(node|dll|exe)$/.test(file)) return;
     return [`win32-${attempt(() => WINDOWS_MACHINES[start.readUInt16LE(start.readUInt32LE(60) + 4)])}`];
   });
 }
@@ -71,7 +79,7 @@ export function abiOf(addon: string): number | undefined {
 
 /** The shared libraries that a binary names, and the folders, relative to its own, that it looks for them in. */
 export function linkedLibraries(binary: string): { names: string[]; folders: string[] } {
-  const text = readFileSync(binary, 'latin1');
+  const text = endsOf(binary);
   const names = text.match(/(?<=[\0/])[\w.+-]{1,100}\.(so(\.\d+)*|dylib)(?=\0)/g) ?? [];
   const folders = [...text.matchAll(/(?:\$\{?ORIGIN\}?|@loader_path)([^\0:]*)/g)].map(([, folder]) => `.${folder}`);
   return { names, folders: ['.', ...folders] };

@@ -1,6 +1,7 @@
 import { existsSync, lstatSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
+import { actAsUnderNpm } from '../boot/as-under-npm.js';
 import type { Host } from '../boot/host.js';
 import { startedAs } from '../boot/started-as.js';
 import { cacheRoots, temporaryFolders, USERS } from './cache-folders.js';
@@ -107,7 +108,9 @@ export function openBuildFolder(host: Host<Parts>): string | undefined {
   const reasons: string[] = [];
   for (const place of places) {
     try {
-      return openIn(host, place());
+      const folder = openIn(host, place());
+      actAsUnderNpm(host.manifest, folder);
+      return folder;
     } catch (error) {
       reasons.push((error as Error).message);
       host.say(`passing over a cache folder: ${reasons.at(-1)}`);

@@ -6,6 +6,7 @@ import { CodeStore } from './code-store.js';
 import type { Compiler } from './compiler.js';
 import { PlainLoader } from './plain-loader.js';
 import { cacheRealCode } from './real-code.js';
+import { letTextImport } from './text-functions.js';
 
 export interface CodeCache extends Compiler {
   /** Gives the value of the linked program's code. `source` is called only if the store lacks it. */
@@ -84,6 +85,7 @@ export function openCodeCache(host: Host, folder: string): CodeCache | undefined
     evaluate,
     markDue,
   };
+  if (host.manifest.start.makesFunctions) letTextImport(host, compiler.tree);
   if (host.manifest.trees) cacheRealCode(host, folder, compiler);
   // The parts of the runtime that are still to come are cached too.
   host.part = (name) => {

@@ -71,17 +71,9 @@ function run(host: Host<Parts>): void {
   if (!code?.isWarm) host.checkTree?.();
   const linker = createCoreLinker(host.require);
   const places = sections.includes('places') ? host.part('places').openPlaces(host, folder, linker) : undefined;
-  if (start.isCommand) quietAsInstalled();
-  // As under `npm start`. The commands' first lines ask for `node`, which cron's PATH may lack.
-  if (start.hasCommands) {
-    const { delimiter, dirname } = host.require('path');
-    process.env.PATH = [`${places?.project}/node_modules/.bin`, process.env.PATH, dirname(process.execPath)]
-      .filter(Boolean)
-      .join(delimiter);
-  }
   code?.plain.begin(() => sections.includes('scripts') && host.part('scripted').runModulesAsScripts(host, code));
   // Node keeps quiet about some deprecations if the file that is to blame lies in node_modules.
-  const filename = linksPackages ? `${host.file}/node_modules/program` : host.file;
+  const filename = linksPackages || start.isCommand ? `${host.file}/node_modules/program` : host.file;
   if (start.kind !== 'real' || sections.includes('maps')) watchErrors(host, filename, places?.project);
 
   if (start.kind === 'module') delete process.mainModule;
@@ -95,12 +87,6 @@ function run(host: Host<Parts>): void {
       : () => awaitMain(main as () => Promise<unknown>, start.kind === 'module');
   // On a fresh stack, where no frame of the boot code can be taken for one of the program's.
   process.nextTick(places ? () => places.preload(begin) : begin);
-}
-
-/** Node warns of `new Buffer`, `punycode` and `url.parse` only outside node_modules, and npm installs a command there. */
-function quietAsInstalled(): void {
-  const emit = process.emitWarning as (...args: unknown[]) => void;
-  process.emitWarning = (...args: unknown[]) => /^DEP0(005|040|169)$/.test(`${args[2]}`) || emit.apply(process, args);
 }
 
 /** Only hooks: the code behind them and the source maps load when a stack is first read. */

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { PolyglotError } from '../../../options/polyglot-error.js';
 import { isFile } from '../../files.js';
@@ -17,6 +18,21 @@ const READERS: Record<string, LockReader> = {
   'bun.lock': readBunLock,
 };
 
+/** What each manager leaves in the node_modules that it makes. */
+const MARKS: Record<string, string[]> = {
+  'npm-shrinkwrap.json': ['.package-lock.json'],
+  'package-lock.json': ['.package-lock.json'],
+  'pnpm-lock.yaml': ['.modules.yaml'],
+  'yarn.lock': ['.yarn-integrity', '.yarn-state.yml'],
+  'bun.lock': ['.bun', '.bun-tag'],
+};
+
+/** When the lock file's manager last installed here, or 0 if it never did. */
+function installedAt(lockFile: string): number {
+  const marks = (MARKS[basename(lockFile)] ?? []).map((mark) => join(dirname(lockFile), 'node_modules', mark));
+  return Math.max(0, ...marks.map((mark) => statSync(mark, { throwIfNoEntry: false })?.mtimeMs ?? 0));
+}
+
 function parseLockFile(path: string): LookUp | undefined {
   const text = readText(path, true);
   try {
@@ -24,20 +40,35 @@ function parseLockFile(path: string): LookUp | undefined {
   } catch (cause) {
     const reason = (cause as Error).message.replace(/:?\n.*/s, '');
     throw new PolyglotError(
-      `--platform takes versions from ${displayPath(path)}, which cannot be read (${reason}). Mend it, or install again to rewrite it.`,
+      `--platform takes versions from ${displayPath(path)}, which cannot be read (${reason}). Correct it, or install again to rewrite it.`,
       { cause },
     );
   }
 }
 
-/** Looks dependencies up in the lock file above a project, which is parsed when the first is asked for. */
-export function openLockFile(project: string): LookUp {
-  const path = ancestors(project)
-    .flatMap((folder) => Object.keys(READERS).map((name) => join(folder, name)))
-    .find(isFile);
-  let lookUp: LookUp | undefined;
-  return (owner, name, range) => {
-    if (path) lookUp ??= parseLockFile(path);
-    return lookUp?.(owner, name, range);
-  };
+export interface LockFile {
+  path: string;
+  lookUp: LookUp;
+}
+
+/** The nearest lock files above a project. That of the manager which made node_modules is first. Each is parsed late. */
+export function openLockFiles(project: string): LockFile[] {
+  const inFolder = (folder: string): string[] =>
+    Object.keys(READERS)
+      .map((name) => join(folder, name))
+      .filter(isFile);
+  const paths =
+    ancestors(project)
+      .map(inFolder)
+      .find((found) => found.length > 0) ?? [];
+  return paths
+    .sort((a, b) => installedAt(b) - installedAt(a))
+    .map((path) => {
+      let parsed: LookUp | undefined;
+      const lookUp: LookUp = (owner, name, range) => {
+        parsed ??= parseLockFile(path);
+        return parsed?.(owner, name, range);
+      };
+      return { path, lookUp };
+    });
 }

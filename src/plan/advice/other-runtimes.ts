@@ -1,0 +1,115 @@
+// What Bun, Deno or another bundler would supply, and Node does not. Such code builds cleanly and fails when it runs.
+
+import { dirname, join } from 'node:path';
+import { positionOf, type SourceModule } from '../../analysis/source-module.js';
+import { Scopes } from '../../analysis/syntax/scopes.js';
+import {
+  isImportMeta,
+  isInsideTry,
+  isMember,
+  keyOf,
+  type Node,
+  parentOf,
+  parseNodes,
+  startOf,
+} from '../../analysis/syntax/syntax.js';
+import { declaredConstantsIn } from '../../analysis/typescript/declared-constants.js';
+import { attempt } from '../../contract/attempt.js';
+import type { Warning } from '../../options/polyglot-error.js';
+import { namesIn, needsCompiling } from '../../project/files.js';
+import { escapeRegExp } from '../../project/path-patterns.js';
+import { readText } from '../../project/read-text.js';
+import type { Context } from '../context.js';
+import type { ModuleGraph } from '../module-graph.js';
+
+const CURES: Record<string, string> = {
+  Bun: "Node has no Bun global, so a run that gets here fails. Use Node's own modules, such as node:fs and node:child_process, or test typeof Bun first.",
+  Deno: "Node has no Deno global, so a run that gets here fails. Use Node's own modules, such as node:fs and node:process, or test typeof Deno first.",
+};
+/** Code declares these for a function that it sends to a browser. */
+const OF_BROWSERS = /^(window|document|self|navigator|location|chrome|(local|session)Storage|\$|jQuery)$/;
+/** What Vite puts into `import.meta.env`, each with a value that suits a server. */
+const OF_VITE: Record<string, string> = { PROD: 'true', SSR: 'true', MODE: '"production"', BASE_URL: '"/"' };
+
+/** Those in the project's declaration files, such as `src/globals.d.ts`. */
+function ambientConstants({ project }: Context, modules: SourceModule[]): string[] {
+  const sourceFolders = modules.filter(({ file }) => needsCompiling(file)).map(({ file }) => dirname(file));
+  if (sourceFolders.length === 0) return [];
+  const typeFolders = [project.folder, project.entryFolder].flatMap((top) =>
+    ['', 'types', '@types', 'typings'].map((name) => join(top, name)),
+  );
+  return [...new Set([...sourceFolders, ...typeFolders])]
+    .flatMap((folder) => namesIn(folder).flatMap((name) => (name.endsWith('.d.ts') ? join(folder, name) : [])))
+    .flatMap((file) => declaredConstantsIn(attempt(() => readText(file, true)) ?? ''));
+}
+
+/** Whether some module asks if the global exists, or sets it. */
+function isProvidedFor(name: string, modules: SourceModule[]): boolean {
+  const word = `${escapeRegExp(name)}(?![\\w$])`;
+  const asks = `typeof\\s*\\(?\\s*${word}|\\b(global|globalThis)\\??\\.${word}|["']${word}["']\\s*(in\\b|[,\\]])|assign\\(global[^)]*${word}`;
+  const sign = new RegExp(CURES[name] ? `${asks}|versions\\??\\.${name.toLowerCase()}\\b|\\bis${name}\\b` : asks);
+  return modules.some(({ code }) => (code.includes(name) || CURES[name] ? sign.test(code) : false));
+}
+
+const nodesOf = ({ code, syntax }: SourceModule): Node[] => attempt(() => parseNodes(code, syntax.isModule)) ?? [];
+
+/** One warning for each name, at its first use. */
+function warnOfGlobal(name: string, modules: SourceModule[], all: SourceModule[]): Warning[] {
+  const users = modules.filter(({ code }) => code.includes(name));
+  if (users.length === 0 || isProvidedFor(name, CURES[name] ? modules : all)) return [];
+  const message =
+    CURES[name] ??
+    `${name} is only declared, and nothing gives it a value, so a run that gets here fails. If another bundler defines it, add --define '${name}=<value>'.`;
+  for (const module of users) {
+    const nodes = nodesOf(module);
+    const scopes = new Scopes(nodes, new Set([name]));
+    const use = nodes.find(
+      (node) => scopes.isGlobal(node, name) && !(CURES[name] && isInsideTry(node) && /\bcatch\s*\{/.test(module.code)),
+    );
+    if (use) return [{ message, position: positionOf(module, startOf(use)) }];
+  }
+  return [];
+}
+
+function problemWith(meta: Node): string | undefined {
+  const parent = parentOf(meta);
+  if (isMember(parent) && /^glob/.test(`${keyOf(parent)}`) && parentOf(parent).type === 'CallExpression')
+    return 'Node has no import.meta.glob, so a run that gets here fails. List the folder with fs.readdirSync, and load each file with import(`./folder/${name}`).';
+  const taken = parent.type === 'VariableDeclarator' && parent.id.type === 'ObjectPattern' ? parent.id.properties : [];
+  const key = taken.map((property) => `${keyOf(property)}`).find((each) => /^(env|dir|path)$/.test(each));
+  return key && `Node's import.meta has no "${key}". Write import.meta.${key} in full, which the build translates.`;
+}
+
+function warnOfMeta(module: SourceModule): Warning[] {
+  const { code, syntax } = module;
+  const mayHaveProblem = syntax.metas.some(
+    ({ end }) => !/^\.(url|dirname|filename|main|resolve)/.test(code.slice(end, end + 9)),
+  );
+  return (mayHaveProblem ? nodesOf(module).filter(isImportMeta) : []).flatMap((meta) => {
+    const message = problemWith(meta);
+    return message ? { message, position: positionOf(module, startOf(meta)) } : [];
+  });
+}
+
+/** The compiler has turned `import.meta.env` into this. */
+function warnOfViteVariables({ options }: Context, module: SourceModule): Warning[] {
+  const found = /globalThis\.process\.env\??\.(PROD|SSR|MODE|BASE_URL)\b/.exec(module.code);
+  const name = `${found?.[1]}`;
+  const message = `import.meta.env is the environment here, which has no ${name} unless the server sets it. For Vite's value, add --define 'import.meta.env.${name}=${OF_VITE[name]}'.`;
+  return found && !options.env?.[name] ? [{ message, position: positionOf(module, found.index) }] : [];
+}
+
+export function warnOfOtherRuntimes(context: Context, graph: ModuleGraph): Warning[] {
+  const modules = graph.running.map(({ module }) => module);
+  const all = graph.all.map(({ module }) => module);
+  const declared = [...modules.flatMap(({ declared = [] }) => declared), ...ambientConstants(context, modules)];
+  const names = new Set([
+    ...Object.keys(CURES),
+    ...declared.filter((name) => !(name in globalThis) && !OF_BROWSERS.test(name)),
+  ]);
+  for (const name of ['require', 'module', 'exports', '__dirname', '__filename']) names.delete(name);
+  return [
+    ...[...names].flatMap((name) => warnOfGlobal(name, modules, all)),
+    ...modules.flatMap((module) => [...warnOfMeta(module), ...warnOfViteVariables(context, module)]),
+  ];
+}
