@@ -5,12 +5,24 @@ import { build, transformSync } from 'esbuild';
 const PARTS = {
   boot: ['boot', 'body', 'eval-start', 'stack', 'relaunch'],
   cache: ['cache', 'prune', 'unpack', 'code-cache'],
-  start: ['loader', 'own-release', 'places', 'guard', 'offspring'],
+  start: ['loader', 'own-release', 'places'],
   scripted: ['scripted'],
   job: ['settings', 'lock'],
   'job/supervisor': ['supervisor'],
   'job/report': ['run-report', 'ping'],
 };
+
+// See src/runtime/start/variants.ts. With `--data-dir`, format 1's places do not count.
+const GUARD_VARIANTS = [
+  ['root', false],
+  ['job', false],
+  ['job', true],
+  ['command', false],
+  ['command', true],
+].map(([room, hasFormerPlaces]) => ({
+  suffix: `-${room}${hasFormerPlaces ? '-format-1' : ''}`,
+  define: { ROOM: `"${room}"`, HAS_FORMER_PLACES: `${hasFormerPlaces}` },
+}));
 
 // These run before Node's version is known to be good, so an old Node must be able to parse them.
 const RUN_ON_OLD_NODE = ['boot', 'loader', 'body', 'eval-start', 'relaunch'];
@@ -38,7 +50,7 @@ function squeeze(code, target) {
     .join('');
 }
 
-async function buildRuntimePart(folder, name) {
+async function buildRuntimePart(folder, name, { suffix = '', define } = {}) {
   const target = RUN_ON_OLD_NODE.includes(name) ? 'es2018' : 'node18';
   const { outputFiles } = await build({
     entryPoints: [`src/runtime/${folder}/${name}.ts`],
@@ -48,10 +60,12 @@ async function buildRuntimePart(folder, name) {
     format: 'esm',
     write: false,
     // Each part is run with a real `require`, and by Node, which has `import()` since 12.
-    define: { require: 'givenRequire' },
+    define: { require: 'givenRequire', ...define },
+    // The other layouts are dropped with the branches that name them.
+    minifySyntax: !!define,
     supported: { 'dynamic-import': true },
   });
-  writeFileSync(`dist/runtime/${name}.txt`, squeeze(asFunctionBody(outputFiles[0].text), target));
+  writeFileSync(`dist/runtime/${name}${suffix}.txt`, squeeze(asFunctionBody(outputFiles[0].text), target));
 }
 
 mkdirSync('dist', { recursive: true });
@@ -60,6 +74,9 @@ mkdirSync('dist/runtime');
 
 await Promise.all([
   ...Object.entries(PARTS).flatMap(([folder, names]) => names.map((name) => buildRuntimePart(folder, name))),
+  ...GUARD_VARIANTS.flatMap((variant) =>
+    ['guard', 'offspring'].map((name) => buildRuntimePart('start', name, variant)),
+  ),
   build({
     entryPoints: ['src/check/probe.ts'],
     outfile: 'dist/probe.cjs',

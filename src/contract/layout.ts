@@ -16,6 +16,9 @@ export const OFFSPRING = '.polyglot/offspring.cjs';
  */
 export type Kind = 'sealed' | 'script' | 'default' | 'own';
 
+/** With the files that SQLite keeps beside one. */
+export const isDatabase = (path: string): boolean => /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal)?$/.test(path);
+
 /** In a file of format 1, every module acted as if it lay in the executable's folder. Deployments have data there. */
 export interface FormerPlace {
   /** From the project's folder. */
@@ -32,15 +35,37 @@ export interface FormerPlaces {
   unmoved: string[];
 }
 
+/** The guard is compiled for each layout. `root` is `--data-dir .`, and `job` any other job. */
+export interface GuardVariant {
+  room: 'root' | 'job' | 'command';
+  hasFormerPlaces: boolean;
+}
+
+/** What tells a command's files outside the executable from its user's. Each path covers all that lies under it. */
+export interface CommandLayout {
+  /** The package's name. Several commands may keep records in one folder. */
+  name: string;
+  /** What the summary lists as left out. */
+  leftOut: string[];
+  /** The places that its own code names. */
+  named: string[];
+  /** What git tracks and `files` does not publish, so that an install lacks it. */
+  unpublished: string[];
+}
+
 /** Every path starts from the project's folder. */
 export interface Layout extends FormerPlaces {
-  /** The package's name, if the program is a command. Several may keep records in one folder. */
-  command?: string;
+  /** Absent in a job. */
+  command?: CommandLayout;
   files: Record<string, Kind>;
   /** Each folder, with whether its counterpart beside the executable hides it. */
   folders: Record<string, boolean>;
   /** Regular expressions for the paths that the code is seen to write. */
   written: string[];
+  /** The files and folders in which the program is seen to keep state. */
+  state: string[];
+  /** What native code may open or create by a relative path that the guard never sees, as in `new Database('a.db')`. */
+  forNativeCode: string[];
   /** The folders around the entry that the code hands on whole, as in `{ cwd: __dirname }`. */
   handedOn: string[];
   /** What a job names from its working folder, each with whether it names it in no other way. */

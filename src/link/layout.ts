@@ -6,6 +6,7 @@ import { sourceOfPattern } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
 import { ancestors } from '../project/package-json.js';
 import { HOLE } from '../project/path-patterns.js';
+import { commandLayoutOf, pathsForNativeCode, statePaths } from './outside-paths.js';
 import { redirectOf, twinOf } from './real-module.js';
 
 export const hasTrait = ({ graph }: Plan, trait: Trait): boolean =>
@@ -55,7 +56,9 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     twins: byPath(twins),
     redirects: byPath([...redirects, ...forSettings]),
     ...plan.formerPlaces,
-    command: project.isCommand ? `${project.nearestJson(project.entry, (json) => json.name).name}` : undefined,
+    command: project.isCommand ? commandLayoutOf(plan) : undefined,
+    state: statePaths(plan),
+    forNativeCode: pathsForNativeCode(plan),
     written: plan.written.map(({ pattern }) => sourceOfPattern(project.pathOf(pattern))).sort(),
     handedOn: [...selection.handedOn].map((folder) => project.pathOf(folder)).sort(),
     working: byPath([...selection.working].map(([path, { isOnly }]) => [path, isOnly])),

@@ -88,7 +88,7 @@ test('loads and traits are read from the syntax tree, without esbuild', () => {
 });
 
 test('inside the runtime, no folder imports a later one', () => {
-  const order = ['boot', 'cache', 'modules', 'scripted', 'files', 'children', 'job', 'start'];
+  const order = ['boot', 'cache', 'modules', 'scripted', 'disk', 'rooms', 'files', 'children', 'job', 'start'];
   const rankOf = (path) => order.indexOf(path.split('/')[1]);
   const own = files.filter((path) => path.startsWith('runtime/'));
   assert.equal(

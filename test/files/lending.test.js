@@ -122,8 +122,6 @@ const SCENES = {
 };
 for (const [name, [mustShow, files]] of Object.entries(SCENES)) {
   for (const bin of [undefined, 'job.js']) {
-    // A command's script gets a link to such a folder, which tar and find do not follow.
-    if (bin && name.includes('archives')) continue;
     test(`${name}, in a ${bin ? 'command' : 'job'}`, () =>
       sameInTheWorld(mustShow, ({ deploy, sh }) => {
         deploy({ ...files, 'package.json': { name: 'job', bin } }, 'jobs/job');

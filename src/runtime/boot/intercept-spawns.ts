@@ -8,6 +8,8 @@ export interface Spawn {
   isForShell: boolean;
   cwd: string | undefined;
   env: NodeJS.ProcessEnv;
+  /** The `input` option of a synchronous call. */
+  input?: string | NodeJS.ArrayBufferView;
   /** Absent if the program has ended when the call returns. */
   child?: ChildProcess;
   isDetached?: boolean;
@@ -22,6 +24,7 @@ interface Options {
   env?: NodeJS.ProcessEnv;
   shell?: unknown;
   detached?: boolean;
+  input?: Spawn['input'];
 }
 
 interface Normalised extends Options {
@@ -98,6 +101,7 @@ export function interceptSpawns(load: NodeJS.Require, edit: (spawn: Spawn) => vo
         isForShell: name === 'execSync' || !!options.shell || startsShell(command, args),
         cwd: options.cwd instanceof URL ? load('url').fileURLToPath(options.cwd) : options.cwd,
         env: flattened(options.env || process.env),
+        input: options.input,
       };
       edit(edited);
       const {

@@ -1,17 +1,26 @@
 // Sees that a child process finds the files that it is given.
 import { existsSync } from 'node:fs';
-import { dirname, join, posix, resolve } from 'node:path';
+import { join, posix, resolve } from 'node:path';
 import { interceptSpawns, type Spawn } from '../boot/intercept-spawns.js';
-import { bytesIn, guardState, statsOf, unguarded } from '../files/disk.js';
+import { bytesIn, guardState, statsOf, unguarded } from '../disk/disk.js';
 import type { ModuleMap } from '../files/guard-modules.js';
 import type { Overlay } from '../files/overlay.js';
-import { workingFolder } from '../files/project-paths.js';
-import { isUnder } from '../modules/roots.js';
-import { absoluteMentions, type Mention, pathsGivenBy, relativeMentions, replaceMention } from './mentions.js';
+import { near, type Spot, workingFolder } from '../rooms/project-paths.js';
+import {
+  absoluteMentions,
+  type Mention,
+  type Named,
+  pathsGivenBy,
+  relativeMentions,
+  replaceMention,
+} from './mentions.js';
+import { namesIn, namesInFile } from './named-files.js';
 import { OwnScripts } from './own-scripts.js';
-import { namesIn, namesInFile, type Provider, withFilesNamedBy } from './provider.js';
+import type { Provider, Provision } from './provider.js';
 
 declare const require: NodeJS.Require;
+
+const LARGEST_SEARCHED_INPUT = 1_000_000;
 
 /** An argument or a variable, with the paths of the project that stand in it. */
 interface Text {
@@ -19,6 +28,11 @@ interface Text {
   isForShell: boolean;
   mentions: Mention[];
   set(value: string): void;
+}
+
+function inputOf({ input = '' }: Spawn): string {
+  if (typeof input === 'string') return input.slice(0, LARGEST_SEARCHED_INPUT);
+  return Buffer.isBuffer(input) ? input.toString('utf8', 0, LARGEST_SEARCHED_INPUT) : '';
 }
 
 class Children {
@@ -36,27 +50,31 @@ class Children {
   }
 
   edit(spawn: Spawn): void {
-    const { paths } = this.overlay;
+    const { overlay, provider } = this;
     const cwd = resolve(spawn.cwd || workingFolder());
     const scriptAt = this.scripts.leadNode(spawn, cwd);
     const texts = this.textsOf(spawn, scriptAt);
-    const folder = paths.spotOf(cwd)?.path;
-    const isChosen = folder !== undefined && (!!spawn.cwd || this.hasChangedFolder);
+    const chosen = spawn.cwd || this.hasChangedFolder ? overlay.room.spotOf(cwd) : undefined;
+    const input = inputOf(spawn);
+    const absolute = [...texts.flatMap((text) => text.mentions), ...absoluteMentions(overlay, input, true)];
     // Cron starts a job in the home folder, where a word such as `package.json` is not the job's.
-    const isInOwnFolder = isChosen || (!paths.roots.privateTop && isUnder(cwd, dirname(paths.roots.executable)));
-    const named = isInOwnFolder
-      ? spawn.words.flatMap((word) => relativeMentions(paths, word, spawn.isForShell, cwd))
-      : [];
-    const mentions = [...texts.flatMap((text) => text.mentions), ...named, ...(isChosen ? [{ path: folder }] : [])];
-    if (mentions.length === 0) return;
+    const relative =
+      chosen || provider.isOwnFolder(cwd)
+        ? [
+            ...spawn.words.flatMap((word) => relativeMentions(overlay, word, spawn.isForShell, cwd)),
+            ...relativeMentions(overlay, input, true, cwd).filter(({ path }) => overlay.paths.isEmbedded(path)),
+          ]
+        : [];
+    const named: Named[] = [...absolute, ...relative, ...(chosen ? [chosen] : [])];
+    if (named.length === 0) return;
 
-    const given = mentions.flatMap((mention) => (this.isUsersFolder(mention) ? [] : pathsGivenBy(paths, mention)));
-    const needed = paths.roots.privateTop ? given : withFilesNamedBy(paths, given);
-    const passed = texts.flatMap((text) => text.mentions.flatMap(({ through = [] }) => through));
-    const isProvided = this.provider.provide(new Set([...needed, ...passed]), spawn);
-    if (isChosen) spawn.cwd = this.folderFor(folder, spawn, isProvided);
-    for (const text of texts) this.mendPaths(text, isProvided);
-    if (scriptAt === undefined && this.runsOwnScript(spawn, needed)) this.scripts.passGuardOn(spawn, true);
+    const given = named.flatMap((each) =>
+      this.isUsersFolder(each) ? [] : pathsGivenBy(overlay.paths, each).map((path) => near(each, path)),
+    );
+    const provision = provider.provide([...given, ...absolute.flatMap(({ through }) => through)], spawn);
+    if (chosen) spawn.cwd = provision.folderFor(chosen);
+    for (const text of texts) this.replacePaths(text, provision);
+    if (scriptAt === undefined && this.runsOwnScript(spawn, provision.paths)) this.scripts.passGuardOn(spawn, true);
   }
 
   private textsOf(spawn: Spawn, scriptAt: number | undefined): Text[] {
@@ -64,13 +82,13 @@ class Children {
       value,
       isForShell,
       set,
-      mentions: absoluteMentions(this.overlay.paths, value, isForShell),
+      mentions: absoluteMentions(this.overlay, value, isForShell),
     });
     const words = spawn.words.flatMap((word, at) =>
       at === scriptAt ? [] : text(word, spawn.isForShell, (value) => spawn.words.splice(at, 1, value)),
     );
     const variables = Object.entries(spawn.env).flatMap(([name, value]) => {
-      if (typeof value !== 'string' || /^(_POLYGLOT_|(OLD)?PWD$)/.test(name) || (name === 'NODE_OPTIONS' && scriptAt))
+      if (typeof value !== 'string' || /^(_?POLYGLOT_|(OLD)?PWD$)/.test(name) || (name === 'NODE_OPTIONS' && scriptAt))
         return [];
       const found = text(value, false, (edited) => Object.assign(spawn.env, { [name]: edited }));
       // PATH may have had the executable's folder all along.
@@ -83,68 +101,32 @@ class Children {
   }
 
   /** `git -C ~/site add -A`, from a job in `~/site/bin`. Such a folder is the job's only if its code has named it. */
-  private isUsersFolder({ path, wildcard }: Pick<Mention, 'path' | 'wildcard'>): boolean {
-    const { paths } = this.overlay;
+  private isUsersFolder(named: Named): boolean {
+    const { paths, room } = this.overlay;
+    const { path, wildcard } = named;
     if (!paths.isAroundEntry(path) || paths.kindOf(path) || (wildcard && /[^*$]/.test(wildcard))) return false;
-    return !paths.layout.handedOn.includes(path) || existsSync(join(paths.besideOf(path), '.git'));
+    return !paths.layout.handedOn.includes(path) || existsSync(join(room.outsideOf(named), '.git'));
   }
 
-  private folderFor(folder: string, { words }: Spawn, isProvided: boolean): string {
-    const { paths } = this.overlay;
-    const former = this.formerFolderOf(folder, namesIn(words.join(' ')));
-    // In a command's private folder, state is linked in from wherever it lies.
-    const hasLinks = paths.roots.privateTop && paths.childrenOf(folder).length > 0;
-    if (former && !hasLinks) return former;
-    if (paths.roots.privateTop) return this.provider.folderFor(folder);
-    const isBeside = isProvided || !paths.isFolder(folder) || paths.isAroundEntry(folder);
-    return isBeside ? paths.besideOf(folder) : paths.roots.inTree(folder);
-  }
-
-  /** A deployment of format 1 has the state of `lib/` in the executable's own folder. */
-  private formerFolderOf(folder: string, named: string[]): string | undefined {
-    const { paths } = this.overlay;
-    if (!paths.layout.moved.some(({ path, isWide }) => isWide && path === folder)) return;
-    const names = [
-      ...named.filter((name) => /[^.]/.test(name)),
-      ...this.overlay.stateIn(folder).map(({ name }) => name),
-    ];
-    return names
-      .map((name) => dirname(paths.besideOf(posix.join(folder, name))))
-      .find((each) => each !== paths.besideOf(folder));
-  }
-
-  /** Where the file is for a mention whose own name would lead the child to none, or to the wrong one. */
-  private trueFileFor({ path, isInTree }: Mention, isProvided: boolean): string | undefined {
-    const { overlay, modules } = this;
-    const { paths } = overlay;
-    const { roots } = paths;
-    const script = modules.scriptFor(roots.placeOf(path));
-    if (script === roots.executable)
-      return roots.entryFile === script && path !== roots.start.entry ? undefined : script;
-    if (isInTree && (script || Object.values(paths.layout.twins).includes(path))) return;
-    if (roots.privateTop) return isInTree ? roots.placeOf(path) : undefined;
-    const beside = paths.besideOf(path);
-    if (paths.isFolder(path))
-      return isProvided || paths.isAroundEntry(path) || overlay.stateIn(path).length > 0 ? beside : roots.inTree(path);
-    const readable = overlay.readable({ path });
-    const isStrangersCode =
-      overlay.isFixed(path) &&
-      path !== 'package.json' &&
-      !!statsOf(beside) &&
-      !bytesIn(beside)?.equals(bytesIn(readable) ?? Buffer.alloc(0));
-    const isOutOfReach = paths.kindOf(path) ? !isProvided || isStrangersCode : path.includes('node_modules');
-    return isOutOfReach ? readable : beside;
+  /** The entry is the executable, and a module that Node's loader has named is where it should be. */
+  private realFileFor(spot: Spot, provision: Provision): string | undefined {
+    const { roots, layout } = this.overlay.paths;
+    const script = this.modules.scriptFor(roots.placeOf(spot.path));
+    const isByExecutablesName = roots.entryFile === roots.executable && spot.path !== roots.start.entry;
+    if (script === roots.executable) return isByExecutablesName ? undefined : script;
+    if (spot.isInTree && (script || Object.values(layout.twins).includes(spot.path))) return;
+    return provision.fileFor(spot);
   }
 
   /** The last resort, as for a job in a read-only folder. Only an absolute path of the program's own is ever replaced. */
-  private mendPaths({ value, isForShell, mentions, set }: Text, isProvided: boolean): void {
-    let mended = value;
+  private replacePaths({ value, isForShell, mentions, set }: Text, provision: Provision): void {
+    let replaced = value;
     for (const mention of [...mentions].reverse()) {
-      const file = this.trueFileFor(mention, isProvided);
+      const file = this.realFileFor(mention, provision);
       const written = resolve(value.slice(mention.start, mention.end).replace(/\\(?=\W)/g, ''));
-      if (file && file !== written) mended = replaceMention(mended, mention, file, isForShell);
+      if (file && file !== written) replaced = replaceMention(replaced, mention, file, isForShell);
     }
-    if (mended !== value) set(mended);
+    if (replaced !== value) set(replaced);
   }
 
   /** `node child.js` in a command line or a shell script, or a script that its shebang starts. */
@@ -168,15 +150,15 @@ function firstLineOf(file: string): string {
 
 export function guardChildren(overlay: Overlay, modules: ModuleMap, provider: Provider): void {
   const { startsProcesses, startsWorkers } = overlay.paths.roots.start;
-  const children = new Children(overlay, modules, provider);
+  const children = startsProcesses || startsWorkers ? new Children(overlay, modules, provider) : undefined;
   // Our own work starts a process too.
   if (startsProcesses)
-    interceptSpawns(require, (spawn) => guardState.isSuspended || unguarded(() => children.edit(spawn)));
-  if (startsWorkers) children.scripts.guardWorkers();
+    interceptSpawns(require, (spawn) => guardState.isSuspended || unguarded(() => children?.edit(spawn)));
+  if (startsWorkers) children?.scripts.guardWorkers();
   const { chdir } = process;
   process.chdir = (folder) => {
     const spot = typeof folder === 'string' ? overlay.spotOf(folder) : undefined;
-    chdir(spot ? unguarded(() => provider.folderFor(spot.path)) : folder);
-    children.hasChangedFolder = true;
+    chdir(spot ? unguarded(() => provider.enter(spot)) : folder);
+    if (children) children.hasChangedFolder = true;
   };
 }

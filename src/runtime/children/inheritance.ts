@@ -3,6 +3,8 @@ export const INHERITANCE = '_POLYGLOT_INHERITANCE';
 
 export interface Inheritance {
   executable: string;
+  /** The child's own variables may lack POLYGLOT_DATA_DIR. */
+  dataDir: string;
   /** For a worker: the file that it is to run. */
   script?: string;
   /** For a child process: NODE_OPTIONS as the program had them. */

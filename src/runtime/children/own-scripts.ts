@@ -8,8 +8,8 @@ import type { Spawn } from '../boot/intercept-spawns.js';
 import { asPath } from '../files/guard-fs.js';
 import type { ModuleMap } from '../files/guard-modules.js';
 import type { Overlay } from '../files/overlay.js';
-import { workingFolder } from '../files/project-paths.js';
 import { isUnder } from '../modules/roots.js';
+import { workingFolder } from '../rooms/project-paths.js';
 import { INHERITANCE, type Inheritance } from './inheritance.js';
 
 declare const require: NodeJS.Require;
@@ -29,7 +29,7 @@ export class OwnScripts {
     const { roots } = overlay.paths;
     const file = resolve(cwd, name);
     const spot = overlay.spotOf(isAbsolute(name) || cwd !== workingFolder() ? file : name);
-    const real = spot ? overlay.readable({ ...spot, isInTree: true }) : file;
+    const real = spot ? overlay.loadable({ ...spot, isInTree: true }) : file;
     const isOwn = !!spot || file === roots.executable || isUnder(file, roots.tree);
     const found = (isOwn && modules.scriptFor(file)) || (isUnder(real, roots.tree) ? real : undefined);
     if (found || isAbsolute(name) || !/\.[cm]?[jt]s$/.test(name) || existsSync(file)) return found;
@@ -73,14 +73,19 @@ export class OwnScripts {
   }
 
   passGuardOn({ env }: Spawn, isIndirect: boolean): void {
-    const { executable, tree, hasTree } = this.overlay.paths.roots;
+    const { executable, dataDir, tree, hasTree } = this.overlay.paths.roots;
     if (!hasTree) return;
-    env[INHERITANCE] = JSON.stringify({ executable, isIndirect, nodeOptions: env.NODE_OPTIONS } satisfies Inheritance);
+    env[INHERITANCE] = JSON.stringify({
+      executable,
+      dataDir,
+      isIndirect,
+      nodeOptions: env.NODE_OPTIONS,
+    } satisfies Inheritance);
     env.NODE_OPTIONS = `--require ${JSON.stringify(join(tree, OFFSPRING))} ${env.NODE_OPTIONS ?? ''}`;
   }
 
   guardWorkers(): void {
-    const { executable, tree, hasTree } = this.overlay.paths.roots;
+    const { executable, dataDir, tree, hasTree } = this.overlay.paths.roots;
     const module: typeof threads = require('node:worker_threads');
     const offspring = join(tree, OFFSPRING);
     const construct = (
@@ -92,12 +97,12 @@ export class OwnScripts {
       const isPath = name && (isAbsolute(name) || /^\.\.?[\\/]/.test(name));
       const spot = isPath ? this.overlay.spotOf(name) : undefined;
       const script = isPath
-        ? (this.fileFor(name) ?? (spot && this.overlay.readable(spot)) ?? resolve(name))
+        ? (this.fileFor(name) ?? (spot && this.overlay.loadable(spot)) ?? resolve(name))
         : undefined;
       const options = script && asked?.execArgv ? { ...asked, execArgv: this.nodeFlagsFor(asked.execArgv) } : asked;
       if (!hasTree || script === executable || !(script || asked?.eval))
         return Reflect.construct(Worker, [script ?? given, options], target);
-      module.setEnvironmentData(INHERITANCE, { executable, script } satisfies Inheritance);
+      module.setEnvironmentData(INHERITANCE, { executable, dataDir, script } satisfies Inheritance);
       try {
         const isScriptCode = !/^\s*(import|export)\b|^\s*["']use strict/m.test(`${given}`);
         const code = isScriptCode ? `require(${JSON.stringify(offspring)});${given}` : given;

@@ -15,7 +15,7 @@ const fs: typeof Fs = require('node:fs');
 
 function entriesOf(overlay: Overlay, folder: string): Fs.Dirent[] | undefined {
   const spot = overlay.spotOf(folder);
-  return spot && overlay.listing(spot.path);
+  return spot && overlay.listing(spot);
 }
 
 /** What `readdir` gives. Nothing if the folder has no embedded part. */

@@ -3,11 +3,12 @@ import type * as Fs from 'node:fs';
 import { isAbsolute, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { attempt } from '../../contract/attempt.js';
+import { statsOf, unguarded } from '../disk/disk.js';
 import { isUnder, leadsTo } from '../modules/roots.js';
-import { statsOf } from './disk.js';
+import type { Spot } from '../rooms/project-paths.js';
 import { copyFolder, type ListOptions, listFolder, openFolder } from './folder-views.js';
+import type { Links } from './links.js';
 import type { Overlay } from './overlay.js';
-import type { Spot } from './project-paths.js';
 import { type Call, type Rule, wrapCall } from './wrap-call.js';
 import type { Writes } from './writes.js';
 
@@ -17,7 +18,6 @@ const fs: typeof Fs = require('node:fs');
 const READS = ['access', 'exists', 'lstat', 'openAsBlob', 'readlink', 'stat', 'statfs'];
 const WRITES = ['appendFile', 'lutimes', 'mkdtemp', 'truncate', 'utimes', 'writeFile'];
 const PERMISSIONS = ['chmod', 'chown', 'lchmod', 'lchown'];
-const REMOVALS = ['rm', 'rmdir', 'unlink'];
 
 export function asPath(value: unknown): string | undefined {
   if (typeof value === 'string') return value;
@@ -32,8 +32,8 @@ function isForWriting(flags: unknown): boolean {
     : typeof flags === 'string' && /[wa+]/.test(flags);
 }
 
-function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
-  const { paths } = overlay;
+function createRules(overlay: Overlay, writes: Writes, links: Links): Record<string, Rule> {
+  const { paths, room } = overlay;
   const { roots, layout } = paths;
   const isExecutable = (given: string, { path }: Spot): boolean =>
     resolve(given) === roots.entryFile && !(path === roots.start.entry && paths.kindOf(path));
@@ -48,19 +48,24 @@ function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
       const given = asPath(args[at]);
       const spot = given && overlay.spotOf(given, isWrite);
       const mapped = spot && (isExecutable(given, spot) ? roots.executable : map(spot));
+      if (spot && isWrite && overlay.workplace) writes.sequels.push(() => overlay.workplace?.showChanges());
       if (mapped && !leadsTo(given, mapped)) args[at] = given.endsWith(sep) ? mapped + sep : mapped;
     };
   const read = mapper(false, (spot) => overlay.readable(spot));
-  const write = mapper(true, ({ path }) => writes.writable(path));
-  const remove = mapper(true, ({ path }) => writes.removable(path));
-  const beside = mapper(false, ({ path }) => paths.besideOf(path));
+  const write = mapper(true, (spot) => writes.writable(spot));
+  const replace = mapper(true, (spot) => writes.replaceable(spot));
+  const remove = mapper(true, (spot) => writes.removable(spot));
+  const outside = mapper(false, (spot) => room.outsideOf(spot));
   // chmod(script, 0o755) changes the embedded copy. One made beside the executable would outlive this release.
   const permit = mapper(true, (spot) => overlay.readable(spot));
-  // What a link leads to can be written without the guard's knowledge.
-  const linkable = mapper(false, (spot) =>
-    paths.kindOf(spot.path) === 'default' ? writes.writable(spot.path) : overlay.readable(spot),
-  );
+  const linkable = (args: unknown[]) => mapper(false, (spot) => links.targetFor(spot, `${asPath(args[1])}`))(args);
   const isEmbeddedFolder = (given: string): boolean => paths.isFolder(`${overlay.spotOf(given)?.path}`);
+  const removeTree: Rule = (args) => {
+    const isTree = Object(args[1]).recursive && isEmbeddedFolder(`${asPath(args[0])}`);
+    remove(args);
+    // Some versions of Node go through the folder with the guarded functions, and would meet the embedded files again.
+    return isTree ? () => unguarded(() => fs.rmSync(args[0] as string, args[1] as Fs.RmOptions)) : undefined;
+  };
   const whole =
     (view: (overlay: Overlay, folder: string, options: ListOptions) => unknown): Rule =>
     (args) => {
@@ -75,21 +80,23 @@ function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
       ...READS.map((name) => [name, read]),
       ...WRITES.map((name) => [name, write]),
       ...PERMISSIONS.map((name) => [name, permit]),
-      ...REMOVALS.map((name) => [name, remove]),
     ]),
     open: (args) => (isForWriting(args[1]) ? write : read)(args),
     readFile: (args) => (isForWriting((args[1] as { flag?: unknown } | undefined)?.flag) ? write : read)(args),
-    mkdir: mapper(true, ({ path }) => writes.creatable(path)),
+    mkdir: mapper(true, (spot) => writes.creatable(spot)),
     readdir: whole(listFolder),
     opendir: whole(openFolder),
     copyFile: (args, form) => read(args) ?? write(args, form, 1),
-    link: (args, form) => linkable(args) ?? write(args, form, 1),
-    symlink: (args, form) => (isAbsolute(`${asPath(args[0])}`) ? linkable(args) : undefined) ?? write(args, form, 1),
+    link: (args, form) => replace(args, form, 1) ?? linkable(args),
+    symlink: (args, form) => replace(args, form, 1) ?? (isAbsolute(`${asPath(args[0])}`) ? linkable(args) : undefined),
+    rm: removeTree,
+    rmdir: removeTree,
+    unlink: remove,
     // A folder can be replaced only if it is empty, which its embedded files must have a say in.
-    rename: (args, form) => (isEmbeddedFolder(`${asPath(args[1])}`) ? remove : write)(args, form, 1) ?? remove(args),
-    watch: mapper(false, (spot) => (paths.isFolder(spot.path) ? writes.creatable(spot.path) : overlay.readable(spot))),
-    watchFile: beside,
-    unwatchFile: beside,
+    rename: (args, form) => (isEmbeddedFolder(`${asPath(args[1])}`) ? remove : replace)(args, form, 1) ?? remove(args),
+    watch: mapper(false, (spot) => (paths.isFolder(spot.path) ? writes.creatable(spot) : overlay.readable(spot))),
+    watchFile: outside,
+    unwatchFile: outside,
     realpath(args) {
       const given = asPath(args[0]);
       if (layout.followsArgv && given === paths.startedAs) return () => roots.entryFile;
@@ -127,8 +134,8 @@ function createRules(overlay: Overlay, writes: Writes): Record<string, Rule> {
   };
 }
 
-export function guardFs(overlay: Overlay, writes: Writes): void {
-  const rules = createRules(overlay, writes);
+export function guardFs(overlay: Overlay, writes: Writes, links: Links): void {
+  const rules = createRules(overlay, writes, links);
   const wrap = (holder: object, name: string, rule: Rule, form: Parameters<Rule>[1]): void => {
     const original: Call | undefined = Reflect.get(holder, name);
     if (original) Reflect.set(holder, name, wrapCall(original, rule, form, writes.sequels));

@@ -4,9 +4,10 @@ import { isBuiltin, Module } from 'node:module';
 import { dirname, isAbsolute, posix, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { attempt } from '../../contract/attempt.js';
+import { unguarded } from '../disk/disk.js';
 import { isUnder, pathFrom } from '../modules/roots.js';
+import { parentOf, workingFolder } from '../rooms/project-paths.js';
 import type { Overlay } from './overlay.js';
-import { parentOf, workingFolder } from './project-paths.js';
 
 type Options = { paths?: string[] } | undefined;
 type Parent = { filename?: string | null; paths?: string[] } | undefined;
@@ -27,8 +28,8 @@ export class ModuleMap {
 
   /** The project's path for a module's file, by any of its names. */
   pathOf(file: string): string | undefined {
-    const { paths } = this.overlay;
-    const path = this.standIns.get(file) ?? paths.spotOf(file)?.path;
+    const { paths, room } = this.overlay;
+    const path = this.standIns.get(file) ?? room.spotOf(file)?.path;
     return path ?? (isUnder(file, paths.roots.tree) ? pathFrom(paths.roots.project, file) : undefined);
   }
 
@@ -41,7 +42,7 @@ export class ModuleMap {
   /** The file that Node is to load for an embedded one. */
   fileFor(path: string): string {
     const { layout, roots } = this.overlay.paths;
-    if (!this.overlay.isServed(path)) return this.adoptFile(this.overlay.readable({ path }), path);
+    if (!this.overlay.isServed({ path })) return this.adoptFile(this.overlay.loadable({ path }), path);
     return roots.inTree(Object.hasOwn(layout.twins, path) ? `${layout.twins[path]}` : path);
   }
 
@@ -83,7 +84,7 @@ export class ModuleMap {
     if (!url || !path) return;
     const module = this.moduleAt(path);
     const spot = this.overlay.spotOf(file);
-    const found = module ? this.fileFor(module) : spot ? this.overlay.readable(spot) : file;
+    const found = module ? this.fileFor(module) : spot ? this.overlay.loadable(spot) : file;
     return pathToFileURL(found).href + url.search + url.hash;
   }
 
@@ -145,6 +146,11 @@ export class ModuleMap {
       const isOperators = !isInCache && !paths.kindOf(from) && from !== roots.start.entry && existsSync(parentFile);
       const beside = isOperators ? attempt(asGiven) : undefined;
       if (beside && !paths.kindOf(`${this.pathOf(beside)}`)) return beside;
+      // require(relative(__dirname, usersFile)) climbs out of the project, from where the module is told that it lies.
+      const reached = isRelative(request) && !isOperators ? resolve(roots.placeOf(from), '..', request) : undefined;
+      const usersFile =
+        reached && this.pathOf(reached) === undefined && attempt(() => native(reached, parent, options));
+      if (usersFile) return usersFile;
     }
 
     const fromParent = isFromParent && isRelative(request) ? posix.join(parentOf(`${from}`), request) : undefined;
@@ -162,13 +168,23 @@ export class ModuleMap {
     try {
       return this.resolveInTree(isAbsolute(request) ? roots.inTree(`${path}`) : request, parent, from, options, native);
     } catch (error) {
-      // Settings that were written in TypeScript are put on the server as JavaScript.
-      const beside =
-        path !== undefined && attempt(() => native(paths.besideOf(path.replace(/\.ts$/, '')), parent, undefined));
-      if (beside) this.adoptFile(beside, roots.pathBeside(beside));
-      if (beside || isAbsolute(request)) return beside || asGiven();
+      const outside = path !== undefined && this.resolveOutside(path, (file) => native(file, parent, undefined));
+      if (outside) return this.adoptFile(outside, roots.pathBeside(outside));
+      // Node's error must name the path as the program did, and the guarded `fs` must not find it another way.
+      if (isAbsolute(request)) return unguarded(asGiven);
       throw error;
     }
+  }
+
+  /** A module that the operator has supplied. `find` adds its ending. */
+  private resolveOutside(path: string, find: (file: string) => string): string | undefined {
+    const { room } = this.overlay;
+    // Settings that were written in TypeScript are put on the server as JavaScript.
+    const stem = path.replace(/\.ts$/, '');
+    const asked = room.outsideOf({ path: stem });
+    const found = attempt(() => find(asked));
+    const added = found?.startsWith(asked) ? found.slice(asked.length) : '';
+    return [path, stem + added].some((each) => room.rightsOver(each).load) ? found : undefined;
   }
 
   /** Has Node resolve the name as if the parent, whose path is `from`, lay in the tree. */

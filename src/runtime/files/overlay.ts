@@ -1,164 +1,152 @@
-// The table in docs/embedding.md, as code: which file a read gets, and what a folder lists.
-import { constants, Dirent, existsSync, readdirSync, statSync } from 'node:fs';
-import { isAbsolute, join, posix } from 'node:path';
-import { attempt } from '../../contract/attempt.js';
-import { entriesIn, OURS, statsOf } from './disk.js';
-import { countsAsOverride, isLent, LEDGER, readLedger } from './overrides.js';
-import { PathRecord } from './path-record.js';
-import { isWithinPath, type ProjectPaths, parentOf, type Spot } from './project-paths.js';
+// Lays what is outside the executable over what is embedded: which file a read gets, and what a folder lists.
+import { constants, Dirent, existsSync, readdirSync } from 'node:fs';
+import { isAbsolute, join, posix, resolve } from 'node:path';
+import { isFolderAt, OURS, statsOf } from '../disk/disk.js';
+import { isLent, isTrustedAt, LEDGER, readLedger } from '../disk/overrides.js';
+import { near, type ProjectPaths, type Spot, withParents } from '../rooms/project-paths.js';
+import type { Room } from '../rooms/room.js';
+import { Removals } from './removals.js';
 
 const { UV_DIRENT_DIR, UV_DIRENT_FILE } = constants as unknown as Record<string, number>;
 const TypedDirent = Dirent as unknown as new (name: string, type?: number) => Dirent;
 
+/** Where other programs work on copies of the project's files, which may be newer than those outside. */
+export interface Workplace {
+  fileInUse(path: string): string | undefined;
+  /** Brings the files outside up to date. */
+  settle(): void;
+  /** Lets the programs that are at work there see what has been written outside. */
+  showChanges(): void;
+}
+
 export class Overlay {
-  readonly removed: PathRecord;
-  /** For a command, whose paths beside the executable may be its user's until it has written them. */
-  readonly written: PathRecord;
+  readonly removals: Removals;
   /** Git-ignored folders whose counterpart this run made in passing. Their files stay in sight until it ends. */
   readonly keptInSight = new Set<string>();
-  /** Gives a file that another program is writing in a command's private folder, and that has not been moved yet. */
-  unsettled: (path: string) => string | undefined = () => undefined;
+  workplace?: Workplace;
 
-  constructor(readonly paths: ProjectPaths) {
-    this.removed = new PathRecord(paths.roots.home, 'removed', paths.layout.command);
-    this.written = new PathRecord(paths.roots.home, 'written', paths.layout.command);
+  constructor(
+    readonly paths: ProjectPaths,
+    readonly room: Room,
+  ) {
+    this.removals = new Removals(paths);
   }
 
   /** Gives nothing for a path that is none of the guard's business. */
   spotOf(given: string, isWrite = false): Spot | undefined {
-    const { paths } = this;
-    const spot = paths.spotOf(given);
-    if (!spot || spot.isInTree || paths.roots.privateTop || isAbsolute(given)) return spot;
-    // A job's readFileSync('package.json') was not built from its location, so a real file there is the one meant.
-    const isFixed = this.isFixed(spot.path) || this.isStrangersManifest(spot.path);
-    const isUsers =
-      isFixed && (isWrite || (existsSync(given) && !isLent(paths.besideOf(spot.path), spot.path, paths.roots)));
+    const { paths, room } = this;
+    const spot = room.spotOf(given);
+    if (!spot || isAbsolute(given)) return spot;
+    // readFileSync('package.json') was not built from the program's location, so a real file there is the one meant.
+    const isAlwaysEmbedded = paths.isFixed(spot.path) || !room.rightsOver(spot.path).read;
+    if (!isAlwaysEmbedded || paths.isInCache(resolve(given))) return spot;
+    const isUsers = isWrite || (existsSync(given) && !isLent(room.outsideOf(spot), spot.path, paths.roots));
     return isUsers ? undefined : spot;
   }
 
-  /** Whether the embedded file is the only one that ever counts. */
-  isFixed(path: string): boolean {
-    const kind = this.paths.kindOf(path);
-    return kind === 'sealed' || kind === 'script';
-  }
-
-  /** Whether the embedded file or folder shows, where nothing beside the executable takes its place. */
-  isInSight(path: string): boolean {
-    if (this.isFixed(path) || !this.paths.isEmbedded(path)) return this.isFixed(path);
-    const isRemoved = this.removed.read();
-    // Format 2 signed no line, and could remove only defaults.
-    const orUnsigned = this.paths.kindOf(path) === 'default';
-    for (let up = path; up && !up.endsWith('..'); up = parentOf(up)) {
-      if (isRemoved(up, orUnsigned) || (up !== path && this.isHidden(up))) return false;
-    }
-    return true;
-  }
-
-  isOverridden(path: string): boolean {
+  /** Whether the embedded file or folder shows, where nothing outside takes its place. */
+  isInSight(spot: Spot): boolean {
     const { paths } = this;
-    if (this.isFixed(path) || (paths.kindOf(path) === 'own' && !this.written.read()(path))) return false;
-    return countsAsOverride(paths.besideOf(path), path, paths.roots);
+    const { path } = spot;
+    if (paths.isFixed(path) || !paths.isEmbedded(path)) return paths.isFixed(path);
+    if (withParents(path).some((up) => up !== path && this.isHidden(near(spot, up)))) return false;
+    return !this.removals.has(path) || paths.childrenOf(path).some((child) => this.isInSight(near(spot, child)));
+  }
+
+  isOverridden(spot: Spot): boolean {
+    const { paths, room } = this;
+    const { path } = spot;
+    const outside = room.outsideOf(spot);
+    if (paths.isFixed(path) || !isTrustedAt(outside, paths.roots) || !room.rightsOver(path).read) return false;
+    // A copy that a child has renamed away and back is no loan, whatever it looks like.
+    return !isLent(outside, path, paths.roots) || (!paths.isFolder(path) && this.removals.has(path));
   }
 
   /** Whether a read of the file gets the embedded copy. */
-  isServed(path: string): boolean {
-    return !!this.paths.kindOf(path) && !this.isOverridden(path) && this.isInSight(path);
+  isServed(spot: Spot): boolean {
+    return !!this.paths.kindOf(spot.path) && !this.isOverridden(spot) && this.isInSight(spot);
   }
 
-  isHidden(folder: string): boolean {
-    return !!this.paths.layout.folders[folder] && !this.keptInSight.has(folder) && this.isOverridden(folder);
-  }
-
-  /** Whether all that lies in the folder's counterpart is the program's. A command's `../templates` may be `~/templates`. */
-  isJoined(folder: string): boolean {
-    const { paths } = this;
-    if (!paths.roots.privateTop || paths.roots.start.dataDir) return true;
-    if (paths.isAroundEntry(folder)) return false;
-    const isShipped = (path: string): boolean =>
-      (paths.kindOf(path) ?? 'default') !== 'default' && !/\/\.(git)?(keep|ignore)$/.test(path);
-    return !paths.familyOf(folder).some(isShipped) || paths.isSeenWritten(`${folder}/*`) || this.written.read()(folder);
+  isHidden(folder: Spot): boolean {
+    return !!this.paths.layout.folders[folder.path] && !this.keptInSight.has(folder.path) && this.isOverridden(folder);
   }
 
   /** The file that a read gets. */
-  readable({ path, isInTree }: Spot): string {
-    const { paths } = this;
-    const unsettled = !isInTree && this.unsettled(path);
-    if (unsettled) return unsettled;
+  readable(spot: Spot): string {
+    const { paths, room } = this;
+    const { path, isInTree } = spot;
+    const inUse = !isInTree && this.workplace?.fileInUse(path);
+    if (inUse) return inUse;
     const inTree = paths.roots.inTree(path);
-    if (this.isServed(path)) return isInTree ? inTree : paths.sourceOf(path);
-    const beside = paths.besideOf(path);
-    if (paths.kindOf(path))
-      return this.isInSight(path) || this.isOverridden(path) || paths.kindOf(path) !== 'own'
-        ? beside
-        : `${inTree}${OURS}removed`;
-    if (paths.isFolder(path)) {
-      const isEmbeddedOne = this.isInSight(path) && !(existsSync(beside) && this.isJoined(path));
-      return isEmbeddedOne ? (paths.roots.hasTree ? inTree : paths.roots.home) : beside;
-    }
-    if (this.isStrangersManifest(path) || this.isUnderFile(path)) return inTree;
+    if (this.isServed(spot)) return isInTree ? inTree : paths.sourceOf(path);
+    if (paths.isFolder(path)) return this.readableFolder(spot);
+    if (!room.rightsOver(path).read) return paths.kindOf(path) ? this.absent(path) : inTree;
+    const outside = room.outsideOf(spot);
+    if (paths.kindOf(path)) return outside;
+    if (this.isUnderFile(spot)) return inTree;
     // A twin, or a package's file. A job's folder may have a node_modules of its own, for external packages.
-    const isPackages = path.includes('node_modules') && (!!paths.roots.privateTop || !existsSync(beside));
-    return (isInTree || isPackages) && existsSync(inTree) ? inTree : beside;
+    const isPackages = path.includes('node_modules') && !existsSync(outside);
+    return (isInTree || isPackages) && existsSync(inTree) ? inTree : outside;
+  }
+
+  /** The same for a file that is to be run. */
+  loadable(spot: Spot): string {
+    const file = this.readable(spot);
+    const isAllowed = this.paths.isInCache(file) || this.room.rightsOver(spot.path).load;
+    return isAllowed ? file : this.absent(spot.path);
   }
 
   /** The program's own entries in a folder's counterpart. */
-  stateIn(folder: string): Dirent[] {
-    const { paths } = this;
-    const { roots } = paths;
-    const [isJoined, isWritten, ledger] = [
-      this.isJoined(folder),
-      this.written.read(),
-      readLedger(join(roots.home, LEDGER)),
-    ];
-    const beside = paths.besideOf(folder);
-    const here = (
-      attempt(() => statSync(beside).isDirectory()) && isJoined
-        ? readdirSync(beside, { withFileTypes: true })
-        : entriesIn(beside)
-    ).filter(({ name }) => {
-      const path = posix.join(folder, name);
-      if (name.startsWith(OURS) || this.isStrangersManifest(path)) return false;
-      if (paths.kindOf(path)) return this.isOverridden(path);
-      const isOurs = isJoined || isWritten(path) || paths.isSeenWritten(path);
-      return isOurs && !isLent(join(beside, name), path, roots, ledger);
+  stateIn(folder: Spot): Dirent[] {
+    const { paths, room } = this;
+    const isJoined = room.isJoined(folder.path);
+    const ledger = readLedger(join(paths.roots.home, LEDGER));
+    return room.entriesIn(folder).filter(({ name }) => {
+      const spot = near(folder, posix.join(folder.path, name));
+      if (name.startsWith(OURS)) return false;
+      if (paths.kindOf(spot.path)) return this.isOverridden(spot);
+      const { read, change } = room.rightsOver(spot.path);
+      const isOurs = isJoined || change || room.claims?.isAnyIn(spot.path);
+      return read && isOurs && !isLent(room.outsideOf(spot), spot.path, paths.roots, ledger);
     });
-    const formerFolders = paths.layout.moved.filter(({ path, isWide }) => isWide && path === folder);
-    const former = formerFolders.flatMap(({ was }) =>
-      entriesIn(join(roots.home, was)).filter(({ name }) => {
-        const path = posix.join(folder, name);
-        return paths.isSeenWritten(path) && paths.besideOf(path) === join(roots.home, was, name);
-      }),
-    );
-    return [...former, ...here];
   }
 
-  /** Joins both copies of a folder. Gives nothing if the one beside the executable, or its absence, says it all. */
-  listing(folder: string): Dirent[] | undefined {
-    const { paths } = this;
-    if (!paths.isFolder(folder)) return;
-    const counterpart = this.isJoined(folder) && statsOf(paths.besideOf(folder));
+  /** Joins both copies of a folder. Gives nothing if the one outside, or its absence, says it all. */
+  listing(folder: Spot): Dirent[] | undefined {
+    const { paths, room } = this;
+    if (!paths.isFolder(folder.path)) return;
+    const outside = room.outsideOf(folder);
+    const counterpart = room.isJoined(folder.path) && statsOf(outside);
     if (counterpart ? counterpart.isFile() : !this.isInSight(folder)) return;
+    // A folder that may not be listed fails as it would.
+    if (counterpart && isFolderAt(outside)) readdirSync(outside);
     const entries = new Map(this.stateIn(folder).map((entry) => [entry.name, entry]));
-    for (const child of paths.childrenOf(folder)) {
+    for (const child of paths.childrenOf(folder.path)) {
       const name = posix.basename(child);
-      if (!entries.has(name) && this.isInSight(child))
+      if (!entries.has(name) && this.isInSight(near(folder, child)))
         entries.set(name, new TypedDirent(name, paths.isFolder(child) ? UV_DIRENT_DIR : UV_DIRENT_FILE));
     }
     return [...entries.values()].sort((a, b) => Buffer.compare(Buffer.from(a.name), Buffer.from(b.name)));
   }
 
   /** `notes.txt/a`, where `notes.txt` is embedded. In the tree, the system refuses that with its usual error. */
-  isUnderFile(path: string): boolean {
-    for (let up = parentOf(path); up && !up.endsWith('..'); up = parentOf(up))
-      if (this.paths.kindOf(up)) return this.isServed(up);
-    return false;
+  isUnderFile(spot: Spot): boolean {
+    const file = withParents(spot.path).find((up) => up !== spot.path && this.paths.kindOf(up));
+    return !!file && this.isServed(near(spot, file));
   }
 
-  /** A package.json that a walk up from a module would meet, and take for the project's own. */
-  isStrangersManifest(path: string): boolean {
-    const { paths } = this;
-    if (posix.basename(path) !== 'package.json' || paths.kindOf(path) || !paths.kindOf('package.json')) return false;
-    const folder = parentOf(path);
-    return paths.roots.privateTop ? paths.isFolder(folder) : isWithinPath(paths.roots.start.entry, folder);
+  private readableFolder(folder: Spot): string {
+    const { paths, room } = this;
+    const { roots } = paths;
+    const outside = room.outsideOf(folder);
+    const isJoined = room.isJoined(folder.path);
+    if (isJoined && existsSync(outside)) return outside;
+    if (this.isInSight(folder)) return roots.hasTree ? roots.inTree(folder.path) : roots.home;
+    return isJoined ? outside : this.absent(folder.path);
+  }
+
+  /** A name that leads to no file. */
+  absent(path: string): string {
+    return `${this.paths.roots.inTree(path)}${OURS}absent`;
   }
 }

@@ -1,6 +1,6 @@
 // Puts a rule in front of one of Node's functions, whichever way that gives its result.
 import { attempt } from '../../contract/attempt.js';
-import { guardState, unguarded } from './disk.js';
+import { guardState, unguarded } from '../disk/disk.js';
 import type { Sequel } from './writes.js';
 
 export type Call = (...args: unknown[]) => unknown;

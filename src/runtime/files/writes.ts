@@ -1,25 +1,13 @@
 // What must happen before one of the project's paths is written or removed, and after.
-import { constants, copyFileSync, existsSync, mkdirSync, renameSync, unlinkSync, utimesSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { OURS, statsOf } from './disk.js';
+import { existsSync, mkdirSync, unlinkSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { copyInto, refusal, statsOf } from '../disk/disk.js';
+import { isTrusted } from '../disk/overrides.js';
+import { isWithinPath, near, parentOf, type Spot, withParents } from '../rooms/project-paths.js';
 import type { Overlay } from './overlay.js';
-import { isTrusted } from './overrides.js';
-import { isWithinPath, parentOf } from './project-paths.js';
 
 /** Called when the operation has ended. */
 export type Sequel = (hasSucceeded: boolean) => void;
-
-function refusal(file: string, why: string): Error {
-  return Object.assign(new Error(`EACCES: cannot change ${file}: ${why}`), { code: 'EACCES', errno: -13, path: file });
-}
-
-/** Copies aside and renames in, so that another run never reads half of it. `time` is in seconds. */
-export function copyInto(target: string, source: string, time: number): void {
-  const scratch = join(dirname(target), `${OURS}${process.pid}-${Math.random().toString(36).slice(2)}`);
-  copyFileSync(source, scratch, constants.COPYFILE_FICLONE);
-  utimesSync(scratch, time, time);
-  renameSync(scratch, target);
-}
 
 export class Writes {
   /** For the operation that is being prepared. Whoever performs it takes them. */
@@ -30,48 +18,57 @@ export class Writes {
   constructor(private readonly overlay: Overlay) {}
 
   /** The file that a write gets, after the embedded one has been copied there. */
-  writable(path: string): string {
-    const { overlay } = this;
-    const { paths } = overlay;
-    if (overlay.isUnderFile(path)) return paths.roots.inTree(path);
-    this.assertWritable(path);
-    const unsettled = overlay.unsettled(path);
-    if (unsettled) return unsettled;
-    const beside = paths.besideOf(path);
-    const isAtFormerPlace = dirname(beside) !== paths.besideOf(parentOf(path)) && existsSync(dirname(beside));
-    if (paths.isFolder(path)) this.makeFolder(path);
-    else if (!isAtFormerPlace) this.makeFolder(parentOf(path));
-    if (overlay.isServed(path)) this.copyBeside(path);
-    this.keepLoan(beside);
-    this.claim(path);
-    return beside;
+  writable(spot: Spot): string {
+    const inUse = !this.overlay.paths.isFixed(spot.path) && this.overlay.workplace?.fileInUse(spot.path);
+    return inUse || this.replaceable(spot);
   }
 
-  /** As `writable`, for a path that is to be moved or removed. From then on only its copy beside the executable counts. */
-  removable(path: string): string {
+  /** The same where the file's name changes hands, as by `rename`. That is always done outside. */
+  replaceable(spot: Spot): string {
     const { overlay } = this;
-    const { paths } = overlay;
-    if (!overlay.isInSight(path)) return this.writable(path);
-    const family = paths.familyOf(path).filter((member) => overlay.isInSight(member));
-    for (const member of family) {
+    const { paths, room, workplace } = overlay;
+    if (workplace?.fileInUse(spot.path)) workplace.settle();
+    if (overlay.isUnderFile(spot)) return paths.roots.inTree(spot.path);
+    this.assertWritable(spot);
+    const target = room.targetOf(spot);
+    if (paths.isFolder(spot.path)) this.makeFolder(spot);
+    else this.makeFolder(near(spot, parentOf(spot.path)), dirname(target));
+    this.claimAfterwards(spot, target);
+    if (overlay.isServed(spot)) this.copyOutside(spot, target);
+    this.keepLoan(target);
+    return target;
+  }
+
+  /** The same for a path that is to be moved or removed. From then on only its copy outside counts. */
+  removable(spot: Spot): string {
+    const { overlay } = this;
+    const { paths, room } = overlay;
+    overlay.workplace?.settle();
+    const isBarred = paths.isFolder(spot.path) ? !room.isJoined(spot.path) : !room.rightsOver(spot.path).read;
+    if (isBarred && !overlay.isInSight(spot)) return overlay.absent(spot.path);
+    const family = paths.familyOf(spot.path).map((path) => near(spot, path));
+    const inSight = family.filter((member) => overlay.isInSight(member));
+    for (const member of inSight) {
       this.assertWritable(member);
-      if (paths.isFolder(member) && !overlay.isJoined(member)) this.assertVacant(member);
+      if (paths.isFolder(member.path) && !room.isJoined(member.path)) this.assertVacant(member);
     }
-    for (const member of family) this.writable(member);
-    this.sequels.push((hasSucceeded) => hasSucceeded && overlay.removed.add(path));
-    return paths.besideOf(path);
+    for (const member of inSight) this.replaceable(member);
+    const target = this.replaceable(spot);
+    this.sequels.push((hasSucceeded) => hasSucceeded && overlay.removals.add(inSight.map(({ path }) => path)));
+    return target;
   }
 
   /** The program asks for the folder itself, so its counterpart counts from now on. */
-  creatable(path: string): string {
+  creatable(spot: Spot): string {
     const { overlay } = this;
-    const { paths } = overlay;
-    const isThereAlready = paths.isFolder(path) && !overlay.isJoined(path) && overlay.isInSight(path);
-    if (isThereAlready || overlay.isServed(path)) return paths.roots.inTree(path);
+    const { paths, room } = overlay;
+    const { path } = spot;
+    const isThereAlready = paths.isFolder(path) && !room.isJoined(path) && overlay.isInSight(spot);
+    if (isThereAlready || overlay.isServed(spot)) return paths.roots.inTree(path);
     try {
-      const beside = this.writable(path);
+      const target = this.writable(spot);
       overlay.keptInSight.delete(path);
-      return beside;
+      return target;
     } catch (error) {
       // On a read-only disk, it is enough that the folder is embedded.
       if (paths.isFolder(path) && paths.roots.hasTree) return paths.roots.inTree(path);
@@ -79,59 +76,68 @@ export class Writes {
     }
   }
 
-  makeFolder(path: string): void {
+  /** Makes the counterpart of an embedded folder, which the program takes for granted. */
+  makeFolder(folder: Spot, target = this.overlay.room.outsideOf(folder)): void {
     const { overlay } = this;
-    const { paths } = overlay;
-    const beside = paths.besideOf(path);
-    if (!paths.isFolder(path) || existsSync(beside) || !overlay.isInSight(path)) return;
-    for (const folder of Object.keys(paths.layout.folders)) {
-      if (isWithinPath(path, folder) && !overlay.isHidden(folder)) overlay.keptInSight.add(folder);
+    const { paths, room } = overlay;
+    if (!paths.isFolder(folder.path) || existsSync(target) || !overlay.isInSight(folder)) return;
+    for (const path of Object.keys(paths.layout.folders)) {
+      if (isWithinPath(folder.path, path) && !overlay.isHidden(near(folder, path))) overlay.keptInSight.add(path);
     }
-    mkdirSync(beside, { recursive: true });
+    const made = this.highestAbsent(folder);
+    mkdirSync(target, { recursive: true });
+    if (made) room.claims?.add(made);
   }
 
-  /** Notes that a command's path beside the executable is its own, unless the build has seen that already. */
-  claim(path: string): void {
-    const { overlay } = this;
-    const { paths } = overlay;
-    if (!paths.roots.privateTop) return;
-    if (paths.kindOf(path) === 'own') overlay.written.add(path);
-    const folder = parentOf(path);
-    if (paths.isEmbedded(path) || !paths.isFolder(folder) || paths.isSeenWritten(path) || overlay.isJoined(folder))
-      return;
-    this.sequels.push((hasSucceeded) => {
-      if (hasSucceeded && statsOf(paths.besideOf(path)))
-        overlay.written.add(paths.isAroundEntry(folder) ? path : folder);
-    });
-  }
-
-  assertWritable(path: string): void {
-    const { overlay } = this;
-    const { paths } = overlay;
-    const beside = paths.besideOf(path);
-    if (overlay.isFixed(path))
-      throw refusal(beside, `it is part of the executable. Build with --exclude ./${path} to keep it outside.`);
-    if (paths.kindOf(path) === 'own' && !overlay.written.read()(path)) this.assertVacant(path);
-    const stats = paths.kindOf(path) && statsOf(beside);
+  assertWritable(spot: Spot): void {
+    const { paths, room } = this.overlay;
+    const { path } = spot;
+    const outside = room.outsideOf(spot);
+    if (paths.isFixed(path))
+      throw refusal(outside, `it is part of the executable. Build with --exclude ./${path} to keep it outside.`);
+    if (!paths.kindOf(path)) return;
+    if (!room.rightsOver(path).read) this.assertVacant(spot);
+    const stats = statsOf(outside);
     if (stats && !isTrusted(stats, paths.roots.executable))
-      throw refusal(beside, 'it belongs to another user, and would not be read. Remove it, or change its owner.');
+      throw refusal(outside, 'it belongs to another user, and would not be read. Remove it, or change its owner.');
   }
 
-  private assertVacant(path: string): void {
-    const beside = this.overlay.paths.besideOf(path);
-    if (statsOf(beside))
+  private assertVacant(spot: Spot): void {
+    const outside = this.overlay.room.outsideOf(spot);
+    if (statsOf(outside))
       throw refusal(
-        beside,
+        outside,
         'this program did not put it there. Move it, or build with --data-dir to give the program a folder of its own.',
       );
   }
 
+  /** What creating the path would add: itself, or the highest of the folders that must be made for it. */
+  private highestAbsent(spot: Spot): string | undefined {
+    const { paths, room } = this.overlay;
+    const isAbsent = (path: string): boolean =>
+      !paths.isAroundEntry(path) && !statsOf(room.outsideOf(near(spot, path)));
+    return room.claims && withParents(spot.path).filter(isAbsent).at(-1);
+  }
+
+  /** A file is the program's once it has written it, and a folder only if it has made it. */
+  private claimAfterwards(spot: Spot, target: string): void {
+    const { claims } = this.overlay.room;
+    if (!claims) return;
+    const [made, before] = [this.highestAbsent(spot), statsOf(target)];
+    this.sequels.push((hasSucceeded) => {
+      const after = statsOf(target);
+      if (!after) return claims.drop(spot.path);
+      if (made) claims.add(made);
+      if (hasSucceeded && (!after.isDirectory() || after.ino !== before?.ino)) claims.add(spot.path);
+    });
+  }
+
   /** A failed rmdir or `wx` must not leave the copy behind, where it would outlive this release. */
-  private copyBeside(path: string): void {
-    const { paths } = this.overlay;
-    const beside = paths.besideOf(path);
-    copyInto(beside, paths.sourceOf(path), Date.now() / 1000 - 1);
-    const copiedAt = statsOf(beside)?.mtimeMs;
-    this.sequels.push((hasSucceeded) => hasSucceeded || statsOf(beside)?.mtimeMs !== copiedAt || unlinkSync(beside));
+  private copyOutside({ path }: Spot, target: string): void {
+    const { paths, room } = this.overlay;
+    room.claims?.add(path);
+    copyInto(target, paths.sourceOf(path), Date.now() / 1000 - 1);
+    const copiedAt = statsOf(target)?.mtimeMs;
+    this.sequels.unshift((hasSucceeded) => hasSucceeded || statsOf(target)?.mtimeMs !== copiedAt || unlinkSync(target));
   }
 }

@@ -39,8 +39,9 @@ export class Roots {
     readonly tree: string,
     readonly root: string,
     readonly start: Start,
+    readonly dataDir: string = process.env.POLYGLOT_DATA_DIR || (start.dataDir ?? ''),
   ) {
-    const { dataDir = '', entryFolder = '', entry, isCommand, keepsEntryName } = start;
+    const { entryFolder = '', entry, isCommand, keepsEntryName } = start;
     this.home = /^~(\/|$)/.test(dataDir)
       ? join(homeFolder(), dataDir.slice(1)).replace(/(?<=.)\/$/, '')
       : resolve(dirname(executable), dataDir);
@@ -51,6 +52,11 @@ export class Roots {
       this.privateTop = join(tree, '..', `at-${checksum(Buffer.from(executable)).toString(36)}`);
     const entryPlace = this.placeOf(entry);
     this.entryFile = this.privateTop || keepsEntryName ? entryPlace : join(dirname(entryPlace), basename(executable));
+  }
+
+  /** Whether POLYGLOT_DATA_DIR overrules the build. */
+  get isRelocated(): boolean {
+    return this.dataDir !== (this.start.dataDir ?? '');
   }
 
   inTree(path: string): string {

@@ -6,14 +6,13 @@ import { attempt } from '../../contract/attempt.js';
 import type { Layout } from '../../contract/layout.js';
 import type { Start } from '../../contract/start.js';
 import { INHERITANCE, type Inheritance } from '../children/inheritance.js';
-import { endLoansOf } from '../children/ledger.js';
+import { endLoansOf } from '../disk/ledger.js';
 import { ModuleMap } from '../files/guard-modules.js';
-import { Overlay } from '../files/overlay.js';
-import { ProjectPaths } from '../files/project-paths.js';
 import { createCoreLinker } from '../modules/core-linker.js';
 import { isUnder, Roots } from '../modules/roots.js';
 import { installGuard } from './guard.js';
 import { setUpPlaces } from './places.js';
+import { overlayFor } from './variants.js';
 
 function takeInheritance(): Inheritance | undefined {
   const { env } = process;
@@ -36,11 +35,11 @@ export function joinProgram(
 ): void {
   const inheritance = takeInheritance();
   if (!inheritance) return;
-  const { executable, script, isIndirect, ended } = inheritance;
-  const roots = new Roots(executable, dirname(folder), root, start);
+  const { executable, dataDir, script, isIndirect, ended } = inheritance;
+  const roots = new Roots(executable, dirname(folder), root, start, dataDir);
   if (ended) return endLoansOf(roots, ended);
   const given = script ?? process.argv[1];
-  const ownScript = given && new ModuleMap(new Overlay(new ProjectPaths(roots, layout))).scriptFor(given);
+  const ownScript = given && new ModuleMap(overlayFor(roots, layout)).scriptFor(given);
   const isOurs = ownScript
     ? ownScript !== executable
     : !given || isUnder(attempt(() => realpathSync(given)) ?? '', roots.tree);

@@ -12,7 +12,7 @@ import {
   type Place,
   type PlacesLinker,
 } from '../../contract/linker.js';
-import { countsAsOverride } from '../files/overrides.js';
+import { countsAsOverride } from '../disk/overrides.js';
 import { nativeCodeAt } from '../modules/native-code.js';
 import { isUnder, type Roots } from '../modules/roots.js';
 import { readContents } from './file-contents.js';
@@ -44,7 +44,7 @@ export function createPlacesLinker(
   const load = createRequire(executable);
   const atExecutable = nativeCodeAt(executable);
   const importExternal: Import = (...args) => atExecutable().import(...args);
-  const beside = (path: string): string => guard?.overlay.paths.besideOf(path) ?? roots.beside(path);
+  const beside = (path: string): string => guard?.overlay.room.outsideOf({ path }) ?? roots.beside(path);
   /** Settings that were written in TypeScript are put on the server as JavaScript. */
   const asJavaScript = (path: string): string | undefined =>
     path.endsWith('ts') ? [beside(path.replace(/ts$/, 'js'))].find(existsSync) : undefined;
@@ -54,7 +54,7 @@ export function createPlacesLinker(
     return file;
   }
   const embeddedDefault = (path: string): string | undefined =>
-    guard?.overlay.isServed(path) && !asJavaScript(path) ? guard.modules.fileFor(path) : undefined;
+    guard?.overlay.isServed({ path }) && !asJavaScript(path) ? guard.modules.fileFor(path) : undefined;
   const fromServer = new Map<string, Promise<unknown>>();
   const entryModule = { id: '.', parent: null };
 
@@ -88,7 +88,7 @@ export function createPlacesLinker(
   }
 
   function data(path: string, embedded?: () => unknown): unknown {
-    const isOverridden = guard?.overlay.isOverridden(path) ?? countsAsOverride(beside(path), path, roots);
+    const isOverridden = guard?.overlay.isOverridden({ path }) ?? countsAsOverride(beside(path), path, roots);
     if (embedded && !isOverridden) return embedded();
     if (path.endsWith('.css')) return {};
     const file =
@@ -137,7 +137,9 @@ export function createPlacesLinker(
       const file = absolute.startsWith('file:') ? fileURLToPath(absolute) : isAbsolute(id) ? id : undefined;
       return contentsOf(redirected ?? file ?? createRequire(roots.inTree(path)).resolve(id), contentsLoader);
     }
-    const located = redirected ? urlOf(redirected) : (guard?.modules.locate(absolute) ?? id);
+    // A relative name starts from where the module is told that it lies, and may climb to a user's file.
+    const asGiven = path.includes('node_modules/') || !guard ? id : absolute;
+    const located = redirected ? urlOf(redirected) : (guard?.modules.locate(absolute) ?? asGiven);
     const name = id.split('/', id.startsWith('@') ? 2 : 1).join('/');
     const isEmbedded = (folder: string): boolean => isUnder(folder, roots.tree) && existsSync(join(folder, name));
     const isExternal =

@@ -76,6 +76,8 @@ export function openPlaces(host: Host<Parts>, folder: string | undefined, core: 
     ? host.part('guard').installGuard(roots, JSON.parse(`${host.section('layout')}`), isMainThread())
     : undefined;
   host.unguarded = guard?.unguarded;
+  // A program with no embedded files takes its own folder for granted.
+  if (roots.isRelocated && !guard) host.require('fs').mkdirSync(dirname(roots.entryFile), { recursive: true });
   if (start.kind === 'real' && start.entry.includes('node_modules/'))
     process.argv[1] = roots.inTree(start.main ?? start.entry);
   // This file is the main module so far. A real entry replaces it, and a linked ES module leaves none.

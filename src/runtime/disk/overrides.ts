@@ -9,11 +9,24 @@ import { bytesIn, OURS, statsOf } from './disk.js';
 /** Lists what is lent. It lies with the loans, so that it is copied with them and outlives the cache. */
 export const LEDGER = `${OURS}loans`;
 
+export interface Loan {
+  /** Of the copy. A folder has none. */
+  fingerprint?: string;
+  /** Each begins with its pid. */
+  owners: string[];
+  /** Once the file is there: what `.polyglot-removed` is to say if another program removes it. */
+  ifGone?: string;
+  /** The deployment's own version lay there already. It is only watched for its removal. */
+  isWatched?: boolean;
+  /** The project's path, for a copy that a link leads to. It stays, and each release renews it. */
+  keptFor?: string;
+}
+
 export interface Ledger {
   /** In a copy of the folder this is wrong, and then no owner counts. */
   home: string;
-  /** By the path from `home`. A folder has no `fingerprint`. Each owner begins with its pid. */
-  loans: Record<string, { fingerprint?: string; owners: string[] }>;
+  /** By the path from `home`. */
+  loans: Record<string, Loan>;
 }
 
 /** 1985, and within a year of it. */
@@ -33,8 +46,8 @@ export function markOf(path: string): number {
 
 export const isMarked = (stats: Stats | undefined, path: string): boolean => stats?.mtimeMs === markOf(path) * 1000;
 
-export function fingerprintOf(file: string): string | undefined {
-  const bytes = bytesIn(file);
+export function fingerprintOf(file: string | Buffer): string | undefined {
+  const bytes = typeof file === 'string' ? bytesIn(file) : file;
   return bytes && `${bytes.length} ${checksum(bytes)}`;
 }
 
@@ -47,7 +60,7 @@ export function readLedger(file: string): Ledger | undefined {
 export function isLent(file: string, path: string, { home }: Roots, ledger = readLedger(join(home, LEDGER))): boolean {
   const stats = statsOf(file);
   const loan = ledger?.loans[pathFrom(home, file)];
-  if (stats?.isDirectory() && loan) return true;
+  if (stats?.isDirectory() && loan) return !loan.isWatched;
   return isMarked(stats, path) || (!!loan?.fingerprint && loan.fingerprint === fingerprintOf(file));
 }
 
@@ -55,10 +68,13 @@ export function isLent(file: string, path: string, { home }: Roots, ledger = rea
 export const isTrusted = ({ uid }: Stats, executable: string): boolean =>
   uid === 0 || uid === process.geteuid?.() || uid === statsOf(executable)?.uid;
 
-/** Whether `file`, beside the executable, takes the place of the embedded `path`. */
-export function countsAsOverride(file: string, path: string, roots: Roots): boolean {
+/** Whether there is a file, and it belongs to the user, root or the executable's owner, as does what it links to. */
+export function isTrustedAt(file: string, { executable }: Roots): boolean {
   const link = statsOf(file);
   const target = link?.isSymbolicLink() ? statsOf(file, statSync) : link;
-  const isOperators = !!link && [link, target ?? link].every((stats) => isTrusted(stats, roots.executable));
-  return isOperators && !isLent(file, path, roots);
+  return !!link && [link, target ?? link].every((stats) => isTrusted(stats, executable));
 }
+
+/** Whether `file`, beside the executable, takes the place of the embedded `path`. */
+export const countsAsOverride = (file: string, path: string, roots: Roots): boolean =>
+  isTrustedAt(file, roots) && !isLent(file, path, roots);
