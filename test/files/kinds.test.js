@@ -229,7 +229,10 @@ test('the summary and inspect give outside paths as they will be, and suggest --
   const cwd = folder(NESTED);
   const { stderr } = polyglot(['build', 'src/job.ts'], { cwd });
   const outside = /^Not embedded.*\n {2}\.\.\/state\.json +absent at build time\n {2}\.\.\/\.env +may be a secret\n/m;
-  assert.is(stderr.search(outside), 0, stderr);
+  assert.match(
+    stderr,
+    /^Put these on the server.*\n {2}\.\.\/\.env +may be a secret\nA new server starts without: \.\.\/state\.json\./,
+  );
   assert.match(stderr, '--data-dir .');
   for (const part of [outside, /rates\.json +7 B +default for \.\.\/rates\.json/])
     assert.match(succeeds(polyglot(['inspect', 'job'], { cwd })), part);
@@ -266,7 +269,7 @@ test('many git-ignored files in one folder get one warning', () => {
   assert.match(warnings[0].message, /--exclude \.\/gen\/1.txt.* 4 more in gen\//);
 });
 
-test('packages that are only needed by others fold into one line', () => {
+test('--verbose says which package needs another', () => {
   const cwd = folder({
     'app.cjs': 'require("dep"); require("other");',
     ...installed('dep', { 'index.js': 'require(process.argv[2]);' }, { dependencies: { a: '1', other: '2' } }),
@@ -274,10 +277,6 @@ test('packages that are only needed by others fold into one line', () => {
     ...installed('other', { 'index.js': '__dirname;' }),
     ...installed('other', { 'index.js': '' }, { version: '2.0.0' }, 'node_modules/dep/node_modules/other'),
   });
-  assert.match(
-    polyglot(['build', 'app.cjs'], { cwd }).stderr,
-    /other@1\.0\.0 .*\n {2}and 2 more .*needed by other code.*--verbose/,
-  );
   assert.match(polyglot(['build', 'app.cjs', '--verbose'], { cwd }).stderr, /other@2\.0\.0 .* needed by dep/);
 });
 
