@@ -52,13 +52,13 @@ function programFor({ entry, naming }, release) {
     mkdir: (a) => fs.mkdirSync(a),
   };
   const dump = (file) => !fs.existsSync(file) ? null : fs.statSync(file).isFile() ? byFs.read(file) : fs.readdirSync(file).map((name) => [name, dump(path.join(file, name))]);
-  for (const { name, by, a, b, then = '', second = '', other = [] } of JSON.parse(process.argv[2])) {
-    console.log(name, by, a, b, then);
+  for (const { name, by, a, b, next = '', second = '', other = [] } of JSON.parse(process.argv[2])) {
+    console.log(name, by, a, b, next);
     const env = { ...process.env, OTHER_RUN: JSON.stringify(other) };
     try {
       if (name === 'dump') console.log(JSON.stringify(dump(at(a))));
       else if (by === 'fs') console.log(byFs[name](at(a), at(b)));
-      else execFileSync(path.join(__dirname, 'do.sh'), [name, at(a), at(b), then, second], { stdio: 'inherit', env });
+      else execFileSync(path.join(__dirname, 'do.sh'), [name, at(a), at(b), next, second], { stdio: 'inherit', env });
     } catch (error) { console.log(error.code); }
   }`;
 }
@@ -96,12 +96,12 @@ const path = fc.constantFrom(...PATHS);
 const plainStep = fc.record({ name: action, by: fc.constantFrom('fs', 'script'), a: path, b: path });
 const step = fc.oneof(
   { weight: 8, arbitrary: plainStep },
-  { weight: 1, arbitrary: plainStep.map((each) => ({ ...each, by: 'script', then: 'kill' })) },
+  { weight: 1, arbitrary: plainStep.map((each) => ({ ...each, by: 'script', next: 'kill' })) },
   {
     weight: 1,
     arbitrary: fc
       .tuple(plainStep, action, fc.array(plainStep, { minLength: 1, maxLength: 2 }))
-      .map(([each, second, other]) => ({ ...each, by: 'script', then: 'meet', second, other })),
+      .map(([each, second, other]) => ({ ...each, by: 'script', next: 'meet', second, other })),
   },
 );
 const draw = fc.record({
