@@ -4,7 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 packages=(zsh ksh mksh yash posh busybox shellcheck cron strace procps util-linux bsdutils build-essential python3 git
-  qemu-user libc6-arm64-cross libstdc++6-arm64-cross wine wine64 systemd)
+  qemu-user libc6-arm64-cross libstdc++6-arm64-cross wine wine64 systemd
+  openssh-server openssh-client tcsh fish openssl iproute2 tzdata)
 if [ "$(dpkg-query -W -f '${Status}\n' "${packages[@]}" 2>/dev/null | grep -c 'ok installed')" != ${#packages[@]} ]; then
   apt-get update -qq
   DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${packages[@]}" >/dev/null
@@ -23,6 +24,9 @@ for version in 12.22.6 18.20.5 20.20.2 22.22.3 24.16.0 26.10.0; do
   install_node "${version%%.*}" "$version"
 done
 install_node win-x64 20.20.0 --platform win-64 --no-deps
+
+[ -d nodes/kubernetes ] || micromamba create -q -y -p "$PWD/nodes/kubernetes" --override-channels -c conda-forge \
+  kubernetes-server=1.34.3 kubernetes-client=1.34.3 etcd=3.4.16
 
 # --with-node refuses conda-forge's and Debian's builds, which need a shared libnode. These hold the official binaries.
 install_standalone_node() {

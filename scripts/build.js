@@ -1,5 +1,6 @@
 // Compiles src/ into dist/: the CLI and API, and each runtime part as text that goes into outputs.
 import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build, transformSync } from 'esbuild';
 
 const PARTS = {
@@ -68,6 +69,17 @@ async function buildRuntimePart(folder, name, { suffix = '', define } = {}) {
   writeFileSync(`dist/runtime/${name}${suffix}.txt`, squeeze(asFunctionBody(outputFiles[0].text), target));
 }
 
+/** A module that is imported only on the way to another's helper is left out, with its packages. */
+const dropUnusedModules = {
+  name: 'drop-unused-modules',
+  setup({ onResolve }) {
+    onResolve({ filter: /^\./ }, ({ path, resolveDir, importer }) => {
+      if (!importer.endsWith('.ts')) return;
+      return { path: resolve(resolveDir, path.replace(/js$/, 'ts')), sideEffects: false };
+    });
+  },
+};
+
 mkdirSync('dist', { recursive: true });
 for (const name of readdirSync('dist')) if (name !== 'types') rmSync(`dist/${name}`, { recursive: true });
 mkdirSync('dist/runtime');
@@ -83,6 +95,19 @@ await Promise.all([
     bundle: true,
     platform: 'node',
     target: 'node18',
+  }),
+  build({
+    entryPoints: ['src/cli/remote/serve.ts'],
+    outfile: 'dist/server.txt',
+    bundle: true,
+    minify: true,
+    platform: 'node',
+    format: 'iife',
+    globalName: 'server',
+    target: 'node18',
+    // Only the build's code asks where it lies, and the server's half calls none of that.
+    define: { 'import.meta.url': '"file:///server"' },
+    plugins: [dropUnusedModules],
   }),
   build({
     entryPoints: { index: 'src/index.ts', cli: 'src/cli/main.ts' },

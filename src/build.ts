@@ -4,7 +4,13 @@ import { type CarriedNodeSummary, describeMachines } from './executable/describe
 import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
-import { checkSettings, keepsState, noteOnCertificates, settingsOf, warnOfBareTimes } from './executable/settings.js';
+import {
+  checkSettings,
+  noteOnCertificates,
+  settingsOf,
+  statePatterns,
+  warnOfBareTimes,
+} from './executable/settings.js';
 import { writeAtomically } from './executable/write-atomically.js';
 import { type Bundle, link } from './link/link.js';
 import { UnlinkablePackages } from './link/linked/link-program.js';
@@ -97,7 +103,7 @@ async function buildGiven(given: BuildOptions, inputs: Set<string>): Promise<Bui
     platforms,
     settings,
     schedule,
-    keepsState: keepsState(plan),
+    state: statePatterns(plan),
     prelude,
   });
   writeAtomically(output, pieces, options.mode);

@@ -12,16 +12,7 @@ _pg_die() {
   echo "${0##*/}: $2" >&2
   exit "$1"
 }
-# Calls $1 with each file named $2 on PATH, until it succeeds.
-_pg_on_path() {
-  _pg_rest=${PATH-}:
-  while [ "$_pg_rest" ]; do
-    _pg_folder=${_pg_rest%%:*}
-    _pg_rest=${_pg_rest#*:}
-    [ "$_pg_folder" ] && [ -f "$_pg_folder/$2" ] && "$1" "$_pg_folder/$2" && return
-  done
-  false
-}
+@ON_PATH@
 ## $0 is the shell when piped, and a bare name when the shell found the file on PATH.
 _pg_is_this_file() {
   _pg_file=$1

@@ -1,11 +1,12 @@
 import { cac } from 'cac';
 import { ownVersion } from '../executable/assets.js';
 import { declarations } from '../options/declarations.js';
-import { failure, usageError } from '../options/polyglot-error.js';
+import { usageError } from '../options/polyglot-error.js';
 import { suggest } from '../options/suggest.js';
 import { COMMAND_FLAGS, flagSections } from './build-help.js';
+import { addCheckCommand } from './check-command.js';
 import { guardArguments, unguard } from './literal-arguments.js';
-import { print, sayError } from './terminal.js';
+import { print, reportFailure } from './terminal.js';
 
 // cac announces commands with this, which Node 18 lacks.
 (globalThis as { CustomEvent?: unknown }).CustomEvent ??= Event;
@@ -25,14 +26,7 @@ for (const { flag, help } of COMMAND_FLAGS) build.option(flag, help);
 // cac gives a negated flag a default, which would always win over package.json.
 for (const option of build.options) option.config.default = undefined;
 
-cli
-  .command('check <file>', 'Really run a built file, away from its sources, and report what it misses')
-  .usage(
-    'check <file> [-- arguments]\n\n  Run it in the project. The program really runs, once, with your environment and all its effects.\n  It reports each file or module that the run looked for in vain and that the project has.',
-  )
-  .option('--twice', 'Run it again, from the code cache that the first run left')
-  .example('  polyglot check tool -- --dry-run')
-  .action(async (file, flags) => (await import('./check-command.js')).checkCommand(file, flags));
+addCheckCommand(cli);
 
 cli
   .command('inspect <file>', 'Check a built file and show what it holds, without running it')
@@ -43,19 +37,41 @@ cli
   .action(async (file, flags) => (await import('./inspect-command.js')).inspectCommand(file, flags));
 
 cli
+  .command('deploy <file> <destination>', 'Copy a built job to a server, and schedule it')
+  .usage('deploy <file> <[user@]host:path> [options] [-- arguments]')
+  .option('--schedule <fields>', "When to run, as in '45 10 * * *' or @daily")
+  .option('--title <text>', "The job's name (default: the file's name)")
+  .option('--systemd', 'Install a timer, not a crontab line')
+  .option('--time-zone <zone>', "The zone of a timer's schedule")
+  .option('--force', 'Schedule it even if a hand-written line runs it')
+  .option('--dry-run', 'Say what would happen, and change nothing')
+  .example('  polyglot deploy dist/backup server:jobs/backup/')
+  .example('  polyglot deploy dist/backup ann@server:/opt/jobs/ --schedule @daily -- --full')
+  .action(async (file, destination, flags) =>
+    (await import('./remote/deploy-command.js')).deployCommand(file, destination, flags),
+  );
+
+cli
   .command('cron <action> [file]', 'Schedule a built file: add, list, remove or test')
   .usage('cron add|list|remove|test [file] [options] [-- arguments]')
+  .option('--host <host>', 'Do it on [user@]host, through ssh')
   .option('--schedule <fields>', "add: when to run, as in '45 10 * * *' or @daily")
-  .option('--title <text>', "add: the job's name and mail subject (default: the file's name)")
-  .option('--systemd', 'add: install a systemd service and timer, not a crontab line')
-  .option('--dry-run', 'add: print the crontab line or the units, and change nothing')
-  .option('--json', 'list: print the jobs, with their next and last runs, as JSON')
-  .example("  polyglot cron add ./backup --schedule '45 10 * * *' --title 'Database backup' -- --full")
+  .option('--title <text>', "add: the job's name (default: the file's name)")
+  .option('--systemd', 'add: install a timer, not a crontab line')
+  .option('--kubernetes', 'add: print manifests for kubectl apply')
+  .option('--time-zone <zone>', "add: the zone of a timer's or CronJob's schedule")
+  .option('--image <name>', 'add --kubernetes: an image that holds the file')
+  .option('--volume <claim>', "add --kubernetes: keep the job's folder there")
+  .option('--force', 'add: even if a hand-written line runs it')
+  .option('--dry-run', 'add: print the line or the units, and change nothing')
+  .option('--json', 'list: print the jobs and their runs as JSON')
+  .example("  polyglot cron add ./backup --schedule '45 10 * * *' --title Backup -- --full")
   .example('  polyglot cron add ./backup --schedule @daily --systemd')
+  .example('  polyglot cron add ./backup --schedule @daily --kubernetes')
   .example('  polyglot cron test ./backup -- --full')
-  .example('  polyglot cron list')
-  .example("  polyglot cron remove 'Database backup'")
-  .action(async (action, file, flags) => (await import('./cron-command.js')).cronCommand(action, file, flags));
+  .example('  polyglot cron list --host server')
+  .example('  polyglot cron remove Backup')
+  .action(async (action, file, flags) => (await import('./cron/cron-command.js')).cronCommand(action, file, flags));
 
 cli
   .command('cache <action>', 'Show (dir) or empty (clean) the cache that built files use')
@@ -86,7 +102,7 @@ async function main([name = '--help', ...args]: string[]): Promise<void> {
   cli.options = unguard(cli.options);
   if (cli.options.help) return;
   if (cli.options.version) return print(ownVersion());
-  if (name !== 'cron' && name !== 'check') cli.args = [...cli.args, ...cli.options['--']];
+  if (!['cron', 'deploy', 'check'].includes(name)) cli.args = [...cli.args, ...cli.options['--']];
   try {
     await cli.runMatchedCommand();
   } catch (error) {
@@ -98,8 +114,4 @@ async function main([name = '--help', ...args]: string[]): Promise<void> {
 // A reader such as `head` may leave before all is printed.
 process.stdout.on('error', () => process.exit());
 
-main(process.argv.slice(2)).catch((cause) => {
-  const error = failure('go on', cause);
-  sayError(error.message);
-  process.exitCode = error.kind === 'usage' ? 2 : 1;
-});
+main(process.argv.slice(2)).catch(reportFailure);

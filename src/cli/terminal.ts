@@ -1,5 +1,6 @@
 import { isatty } from 'node:tty';
 import { stripVTControlCharacters } from 'node:util';
+import { failure } from '../options/polyglot-error.js';
 
 const STYLES = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yellow: [33, 39], cyan: [36, 39] };
 const PROGRESS_AFTER_MS = 500;
@@ -17,6 +18,13 @@ export const say = (message: string): void => void process.stderr.write(`${messa
 export const sayError = (message: string): void => say(`${paint('red', 'error:')} ${message}`);
 export const print = (data: string): void => void process.stdout.write(`${data}\n`);
 export const printJson = (data: unknown): void => print(JSON.stringify(data, null, 2));
+
+/** Says why a command failed, and sets its exit status. */
+export function reportFailure(cause: unknown): void {
+  const error = failure('go on', cause);
+  sayError(error.message);
+  process.exitCode = error.kind === 'usage' ? 2 : 1;
+}
 
 /** Pads each column but the last to its widest cell. Those in `rightAligned` are padded on the left. */
 export function table(rows: string[][], rightAligned: number[] = []): string[] {

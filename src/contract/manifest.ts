@@ -9,9 +9,11 @@ export interface NodeRequirement {
 
 /** A file of variables that the program loads by itself, as with `dotenv/config`. */
 export interface LoadedDotenv {
-  /** Its path from the working folder, if the program names it so. */
-  working?: string;
-  /** Where it lies from the executable's folder. With `working`, that holds for a run in that folder. */
+  /** From the project's folder. */
+  path: string;
+  /** The program names it from its working folder. */
+  isWorking?: boolean;
+  /** Where it lies from the executable's folder. With `isWorking`, that holds for a run in that folder. */
   outside?: string;
 }
 
@@ -68,8 +70,8 @@ export interface Manifest {
   settings?: Settings;
   /** The default for `deploy` and `cron add`. A run does not look at it. */
   schedule?: string;
-  /** The code is seen to write files in its folder, which a cluster must then keep. */
-  keepsState?: boolean;
+  /** Regular expressions for the project's paths that the code is seen to keep state in. A run does not look at them. */
+  state?: string[];
   nodes?: CarriedNode[];
   /** The names of the other sections, in the head and in the body. */
   sections: string[];

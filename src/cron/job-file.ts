@@ -3,12 +3,17 @@ import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, extname } from 'node:path';
 import { attempt } from '../contract/attempt.js';
-import type { Manifest } from '../contract/manifest.js';
-import { readExecutable } from '../executable/read-executable.js';
+import type { Layout } from '../contract/layout.js';
+import type { Manifest, Settings } from '../contract/manifest.js';
+import { type Executable, readExecutable } from '../executable/read-executable.js';
+import { isDotenvName } from '../executable/settings.js';
 import { PolyglotError } from '../options/polyglot-error.js';
+import type { BesideFile, Contents } from '../plan/contents.js';
 import { isBuiltFile } from '../plan/own/file-rules.js';
+import { isDatabase } from '../plan/own/state.js';
 import { isFile, isScript, needsCompiling, readStart } from '../project/files.js';
 import { settingPath } from '../runtime/job/setting-path.js';
+import { fullPath } from './home-path.js';
 
 const isExecutable = (file: string): boolean => !!attempt(() => accessSync(file, constants.X_OK) ?? true);
 
@@ -20,31 +25,65 @@ function isSource(file: string): boolean {
 }
 
 export function assertNotSource(file: string): void {
-  if (!isSource(file)) return;
+  if (!isSource(fullPath(file))) return;
   const output = basename(file, extname(file));
   throw new PolyglotError(
     `${file} is a source file, which cannot be run as a job. Run \`polyglot build ${file} -o ${output}\`, and name ${output} here.`,
   );
 }
 
-export function assertRunnable(file: string): void {
-  assertNotSource(file);
-  if (!isFile(file)) throw new PolyglotError(`${file} is not a file. Build it first, or check the path.`);
-  if (!isExecutable(file)) throw new PolyglotError(`${file} is not executable. Run chmod +x on it.`);
+export function assertRunnable(given: string): void {
+  assertNotSource(given);
+  const file = fullPath(given);
+  if (!isFile(file)) throw new PolyglotError(`${given} is not a file. Build it first, or check the path.`);
+  if (!isExecutable(file)) throw new PolyglotError(`${given} is not executable. Run chmod +x on it.`);
+}
+
+/** What a built file says of itself. */
+export interface JobFile {
+  manifest: Manifest;
+  /** What it reads from its working folder, and finds only in its own. */
+  fromWorkingFolder: string[];
+  /** The paths that it names and does not hold, less those that it writes itself. */
+  leftOut: BesideFile[];
+  keepsState: boolean;
+}
+
+export function describeJobFile({ manifest, section }: Executable): JobFile {
+  const read = (name: string): object => (manifest.sections.includes(name) ? JSON.parse(`${section(name)}`) : {});
+  const { beside = [], fromWorkingFolder = [] }: Partial<Contents> = read('contents');
+  // A file of an earlier format has only the guard's list.
+  const written = manifest.state ?? (read('layout') as Partial<Layout>).written ?? [];
+  const isState = ({ path, reason }: BesideFile): boolean =>
+    /\bwrit/.test(reason) || isDatabase(path) || written.some((source) => new RegExp(`^${source}(/|$)`).test(path));
+  return {
+    manifest,
+    fromWorkingFolder,
+    leftOut: beside.filter((file) => !isState(file)),
+    keepsState: written.length > 0 || beside.some(isState),
+  };
 }
 
 /** Gives nothing for a file that polyglot did not build, which may still be scheduled. */
-export const manifestOf = (file: string): Manifest | undefined =>
-  isBuiltFile(file) ? attempt(() => readExecutable(file).manifest) : undefined;
+export const openJobFile = (file: string): JobFile | undefined =>
+  isBuiltFile(file) ? attempt(() => describeJobFile(readExecutable(file))) : undefined;
+
+/** Where a path in the settings of the executable `file` leads. */
+export function pathFrom(file: string, path: string): string {
+  const real = attempt(() => realpathSync(file)) ?? file;
+  return settingPath({ file: real, require: createRequire(real) }, path);
+}
 
 /** The file that `--dotenv` names, if it is not there. A run does without it in silence. */
-export function absentDotenv(file: string, manifest: Manifest | undefined): string | undefined {
-  const name = manifest?.settings?.dotenv;
-  const path = name && settingPath({ file: realpathSync(file), require: createRequire(realpathSync(file)) }, name);
+export function absentDotenv(file: string, settings: Settings | undefined): string | undefined {
+  const path = settings?.dotenv && pathFrom(file, settings.dotenv);
   return path && !existsSync(path) ? path : undefined;
 }
 
-export function folderWarning(manifest: Manifest | undefined, scheduler: 'cron' | 'systemd'): string | undefined {
-  if (!manifest?.start?.needsFolder || manifest.settings?.chdir) return;
+export function folderWarning(built: JobFile | undefined, scheduler: 'cron' | 'systemd'): string | undefined {
+  const { start, settings } = built?.manifest ?? {};
+  if (!built || !start?.needsFolder || settings?.chdir) return;
+  // With --dotenv the job has its variables, wherever it starts.
+  if (settings?.dotenv && built.fromWorkingFolder.every(isDotenvName)) return;
   return `this job reads files or a .env from its working folder, but ${scheduler} starts it in the home folder, so it will not find them. Build it again with --chdir .`;
 }

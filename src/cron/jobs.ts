@@ -1,52 +1,51 @@
+// The jobs that the crontab and systemd have.
 import { realpathSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { basename } from 'node:path';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError } from '../options/polyglot-error.js';
+import { isBuiltFile } from '../plan/own/file-rules.js';
+import { isFile } from '../project/files.js';
 import { type LastRun, readLastRun } from '../runtime/job/report/last-run.js';
-import { crontabProgram, entryOf, fromTableLine, isBusybox, readTable, toTableLine, writeTable } from './crontab.js';
-import { type CronEntry, formatEntry } from './entry.js';
-import { assertNotSource, assertRunnable } from './job-file.js';
-import { parseSchedule } from './schedule.js';
-import { installTimer, isSystem, listTimers, removeTimer } from './systemd/timers.js';
-import { formatUnits, type Units } from './systemd/units.js';
-import { type Variables, variablesAt } from './table-variables.js';
+import { crontabProgram, entryOf, fromTableLine, readTable, writeTable } from './crontab.js';
+import type { CronEntry } from './entry.js';
+import { readHandWritten } from './hand-written.js';
+import { fullPath } from './home-path.js';
+import { nextRuns } from './schedule.js';
+import { nextElapses } from './systemd/next-elapses.js';
+import { listTimers, removeTimer } from './systemd/timers.js';
+import { scheduleZone, type Variables, variablesAt } from './table-variables.js';
 
-export interface JobRequest {
-  file: string;
-  args: string[];
-  schedule: string;
-  title: string | undefined;
-  isDryRun: boolean;
-}
+export type Scheduler = 'cron' | 'systemd';
 
 export interface Job extends CronEntry {
-  scheduler: 'cron' | 'systemd';
+  scheduler: Scheduler;
   /** Those that the table sets above its line. */
   variables: Variables;
+  /** The line, if someone else wrote it. Such a line is listed, and never changed. */
+  handWritten?: string;
 }
 
-/** The file's name or, where another file's job has that title, as much more of its path as tells them apart. */
-function defaultTitle(file: string, jobs: CronEntry[]): string {
-  const names = file.split('/');
-  const titles = names.map((_, at) => names.slice(-at - 1).join('/'));
-  const own = titles.find((title) => jobs.some((job) => job.title === title && job.file === file));
-  const free = titles.find((title) => !jobs.some((job) => job.title === title));
-  if (!own && !free)
-    throw new PolyglotError(`other jobs have every title that ${file} could get. Give it one with --title.`);
-  return `${own ?? free}`;
-}
+type Command = Pick<Job, 'file' | 'args'>;
 
-/** A dry run may name a file that is not there yet. */
-function entryFor({ file, args, schedule, title }: JobRequest): CronEntry {
-  assertNotSource(file);
-  // Links are kept, so that the job follows one that is pointed at a new release.
-  return { schedule: parseSchedule(schedule), title: title ?? basename(resolve(file)), file: resolve(file), args };
-}
+const realPath = (file: string): string => attempt(() => realpathSync.native(file)) ?? file;
 
-function jobsIn(table: string[]): Job[] {
-  return table.flatMap((line, at) => {
+export const isSameFile = (one: string, other: string): boolean => realPath(one) === realPath(other);
+
+export const isSameCommand = (one: Command, other: Command): boolean =>
+  one.file === other.file && one.args.join('\0') === other.args.join('\0');
+
+/** Our lines, and any other that runs a built file or `wanted`. */
+export function jobsIn(table: string[], wanted?: string): Job[] {
+  const isJob = (file: string): boolean =>
+    isFile(file) && (isBuiltFile(file) || (!!wanted && isSameFile(file, wanted)));
+  return table.flatMap((line, at): Job | Job[] => {
+    const place = { scheduler: 'cron' as const, variables: variablesAt(table, at) };
     const entry = entryOf(line);
-    return entry ? { ...entry, scheduler: 'cron' as const, variables: variablesAt(table, at) } : [];
+    if (entry) return { ...entry, ...place };
+    const handWritten = fromTableLine(line).trim();
+    const { schedule, runs } = readHandWritten(handWritten, place.variables);
+    const jobs = runs.filter(({ file }) => isJob(file));
+    return jobs.map((run) => ({ ...run, ...place, schedule, title: basename(run.file), handWritten }));
   });
 }
 
@@ -55,77 +54,50 @@ const readAnyTable = (): string[] => (crontabProgram() ? readTable() : []);
 
 const timerJobs = (): Job[] => listTimers().map((entry) => ({ ...entry, scheduler: 'systemd', variables: {} }));
 
-/** Installs a crontab line, in the place of any with the same title. */
-export function addCronJob(request: JobRequest): { job: Job; line: string; replaced: string[] } {
-  const job: Job = { ...entryFor(request), scheduler: 'cron', variables: {} };
-  const preview = formatEntry(job, isBusybox());
-  if (request.isDryRun) return { job, line: preview, replaced: [] };
-  assertRunnable(request.file);
-  const table = readTable();
-  job.title = request.title ?? defaultTitle(job.file, jobsIn(table));
-  const line = formatEntry(job, isBusybox());
-  const isSame = (each: string): boolean => entryOf(each)?.title === job.title;
-  const others = table.filter((each) => !isSame(each));
-  const at = table.some(isSame) ? table.findIndex(isSame) : others.length;
-  others.splice(at, 0, toTableLine(line));
-  writeTable(others);
-  job.variables = variablesAt(others, at);
-  return { job, line, replaced: table.filter(isSame).map(fromTableLine) };
-}
+export const listJobs = (wanted?: string): Job[] => [...jobsIn(readAnyTable(), wanted), ...timerJobs()];
 
-/** Installs a service and a timer, in the place of any with the same title. */
-export function addTimerJob(request: JobRequest, hasLock: boolean): { job: Job; units: Units; replaced?: CronEntry } {
-  const entry = entryFor(request);
-  const timers = listTimers();
-  entry.title = request.title ?? defaultTitle(entry.file, timers);
-  const units = formatUnits(entry, { isSystem: isSystem(), hasLock });
-  if (!request.isDryRun) {
-    assertRunnable(request.file);
-    installTimer(entry, units);
-  }
-  const replaced = timers.find(({ title }) => title === entry.title);
-  return { job: { ...entry, scheduler: 'systemd', variables: {} }, units, replaced };
-}
+/** The zone that the job's schedule is read in, if not the local one. */
+export const zoneOf = (job: Job): string | undefined => job.timeZone ?? scheduleZone(job.variables).zone;
 
-export const listJobs = (): Job[] => [...jobsIn(readAnyTable()), ...timerJobs()];
+export const nextRunsOf = (job: Job): Date[] =>
+  (job.scheduler === 'systemd' ? nextElapses : nextRuns)(job.schedule, zoneOf(job));
 
-const isSameCommand = (one: Pick<Job, 'file' | 'args'>, other: Job): boolean =>
-  one.file === other.file && one.args.join('\0') === other.args.join('\0');
-
-/** The same command under the other scheduler, which is easily left behind by a move from one to the other. */
-export const twinOf = (job: Job): Job | undefined =>
-  attempt(listJobs)?.find((other) => other.scheduler !== job.scheduler && isSameCommand(job, other));
-
-/** The variables that the file's job gets or, if it has no job yet, those of a line added now. A timer gets none. */
-export function variablesFor(file: string, args: string[]): Variables {
+/** The job that runs the file or, if it has none yet, what a crontab line added now would get. */
+export function surroundingsOf(file: string, args: string[]): Pick<Job, 'scheduler' | 'variables'> {
   const table = attempt(readAnyTable) ?? [];
-  const jobs = [...jobsIn(table), ...timerJobs()].filter((job) => job.file === resolve(file));
-  const job = jobs.find((each) => isSameCommand({ file: each.file, args }, each)) ?? jobs[0];
-  return job?.variables ?? variablesAt(table, table.length);
+  const jobs = [...jobsIn(table, file), ...timerJobs()].filter((job) => job.file === file);
+  const job = jobs.find((each) => isSameCommand({ file, args }, each)) ?? jobs[0];
+  return job ?? { scheduler: 'cron', variables: variablesAt(table, table.length) };
 }
 
 /** A run by hand counts too, unless it had the arguments of another of `jobs`. */
 export function lastRunOf(job: Job, jobs: Job[]): LastRun | undefined {
   const siblings = jobs.filter((other) => other.file === job.file && !isSameCommand(job, other));
-  const paths = new Set([job.file, attempt(() => realpathSync.native(job.file)) ?? job.file]);
   return readLastRun(
-    [...paths],
+    [...new Set([job.file, realPath(job.file)])],
     siblings.map(({ args }) => args),
   );
 }
 
-/** Removes the jobs with this title or, if there is none, every job that runs this file. */
-export function removeJobs(fileOrTitle: string): Job[] {
+/** Removes the jobs with this title or, if there is none, every job that runs this file. Lines by hand stay. */
+export function removeJobs(fileOrTitle: string): { removed: Job[]; kept: Job[] } {
   const table = readAnyTable();
-  const jobs = [...jobsIn(table), ...timerJobs()];
-  const isByTitle = jobs.some(({ title }) => title === fileOrTitle);
+  const file = fullPath(fileOrTitle);
+  const jobs = [...jobsIn(table, file), ...timerJobs()];
+  const isByTitle = jobs.some(({ title, handWritten }) => title === fileOrTitle && !handWritten);
   const isDoomed = (entry: CronEntry | undefined): boolean =>
-    isByTitle ? entry?.title === fileOrTitle : entry?.file === resolve(fileOrTitle);
-  const doomed = jobs.filter(isDoomed);
-  if (doomed.length === 0)
-    throw new PolyglotError(`no job has the title or file "${fileOrTitle}". See \`polyglot cron list\`.`);
-  for (const job of doomed) if (job.scheduler === 'systemd') removeTimer(job);
-  if (doomed.some(({ scheduler }) => scheduler === 'cron'))
+    isByTitle ? entry?.title === fileOrTitle : entry?.file === file;
+  const removed = jobs.filter((job) => !job.handWritten && isDoomed(job));
+  const kept = jobs.filter((job) => job.handWritten && (job.title === fileOrTitle || job.file === file));
+  if (removed.length === 0) {
+    throw new PolyglotError(
+      kept[0]
+        ? `this line was written by hand, so it stays. Remove it with \`crontab -e\`:\n  ${kept[0].handWritten}`
+        : `no job has the title or file "${fileOrTitle}". See \`polyglot cron list\`.`,
+    );
+  }
+  for (const job of removed) if (job.scheduler === 'systemd') removeTimer(job);
+  if (removed.some(({ scheduler }) => scheduler === 'cron'))
     writeTable(table.filter((line) => !isDoomed(entryOf(line))));
-  return doomed;
+  return { removed, kept };
 }

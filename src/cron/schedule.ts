@@ -105,11 +105,11 @@ export function fieldsOf(schedule: string): (number[] | undefined)[] {
 }
 
 /** The next three, or none for `@reboot`. The schedule is read in `timezone`, or else in the local one. */
-export function nextRuns(schedule: string, timezone?: string): Date[] {
+export function nextRuns(schedule: string, timezone?: string, after?: Date): Date[] {
   if (schedule === '@reboot') return [];
   // As plain numbers, since croner reads `sun-sun` as the whole week and cron as one day.
   const fields = fieldsOf(normalise(schedule)).map((values) => values?.join() ?? '*');
-  return new Cron(fields.join(' '), { timezone }).nextRuns(3);
+  return new Cron(fields.join(' '), { timezone }).nextRuns(3, after);
 }
 
 /** Checks a schedule, and gives it as it is written to the table. */

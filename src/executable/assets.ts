@@ -8,5 +8,7 @@ export const readTemplate = (name: string): string =>
 export const readRuntimePart = (name: string): string =>
   readFileSync(new URL(`../dist/runtime/${name}.txt`, import.meta.url), 'utf8');
 
+export const readServerCode = (): string => readFileSync(new URL('../dist/server.txt', import.meta.url), 'utf8');
+
 export const ownVersion = (): string =>
   JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).version;

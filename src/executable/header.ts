@@ -1,4 +1,4 @@
-import type { CarriedNode, Manifest, Settings } from '../contract/manifest.js';
+import type { CarriedNode, Manifest, NodeRequirement, Settings } from '../contract/manifest.js';
 import { shellQuote } from '../contract/shell-quote.js';
 import { defaultsForShell, flagsForFirstNode, needsShell } from '../contract/start-variables.js';
 import { describeNode } from '../options/node-versions.js';
@@ -37,12 +37,18 @@ const withBracesJoined = (text: string): string => text.replace(/\r?\n\}$/gm, ';
  * Gives a template's lines, less the notes for us, which begin `##`. A placeholder alone on its line may stand for
  * several lines, or none.
  */
-function fill(name: string, values: Record<string, string | string[]> = {}): string[] {
+export function fill(name: string, values: Record<string, string | string[]> = {}): string[] {
   return withBracesJoined(readTemplate(name))
     .split(/\r?\n/)
     .filter((line) => !/^\s*(##|# shellcheck|$)/.test(line))
     .flatMap((line) => values[line.trim().slice(1, -1)] ?? line.replace(/@([A-Z_]+)@/g, (_, key) => `${values[key]}`));
 }
+
+/** The versions that suit, as find-node.sh ranks them. */
+export const versionRange = ({ major, minor, abi }: NodeRequirement): { LOWEST: string; CEILING: string } => ({
+  LOWEST: `${major * 1e6 + minor * 1e3}`,
+  CEILING: `${(abi ? major + 1 : 1000) * 1e6}`,
+});
 
 function settingsLines(settings: Settings): string[] {
   if (!needsShell(settings)) return [];
@@ -83,12 +89,9 @@ export function renderHeader(manifest: Manifest, headBytes: number, prelude = ''
     // A file cut short inside these braces runs none of them, and the trap says why.
     `trap 'echo "$0: ${DAMAGED}" >&2; exit 1' 0`,
     '{',
-    ...fill('start'),
+    ...fill('start', { ON_PATH: fill('on-path') }),
     ...settingsLines(settings),
-    ...fill('find-node', {
-      LOWEST: `${node.major * 1e6 + node.minor * 1e3}`,
-      CEILING: `${(node.abi ? node.major + 1 : 1000) * 1e6}`,
-    }),
+    ...fill('find-node', versionRange(node)),
     ...carriedNodeLines(nodes),
     ...fill('exec-node', {
       CARRIED: nodes.length > 0 ? ['_pg_use_carried_node'] : [],

@@ -17,7 +17,7 @@ export interface RenderOptions {
   nodes: NodeBinary[];
   settings: Settings | undefined;
   schedule: string | undefined;
-  keepsState: boolean;
+  state: string[];
   prelude: string | undefined;
 }
 
@@ -100,7 +100,7 @@ export async function renderExecutable(bundle: Bundle, options: RenderOptions): 
     linksPackages: contents.packages.some(({ treatment }) => treatment === 'bundled') || undefined,
     settings,
     schedule: options.schedule,
-    keepsState: options.keepsState || undefined,
+    state: options.state.length > 0 ? options.state : undefined,
     nodes: nodes.length > 0 ? nodes.map(([carried]) => carried) : undefined,
     sections: all.map((section) => section.name),
     body: hasBody ? body.map((bytes, at) => [`${bodySections[at]?.name}`, bytes.length, checksum(bytes)]) : undefined,

@@ -6,6 +6,7 @@ import { longFlag, type ParsedOptions } from '../options/declarations.js';
 import { isBareNumber } from '../options/parsers.js';
 import { usageError, type Warning } from '../options/polyglot-error.js';
 import type { Contents } from '../plan/contents.js';
+import { sourceOfPattern } from '../plan/own/path-uses.js';
 import { isDatabase } from '../plan/own/state.js';
 import type { Plan } from '../plan/plan.js';
 import { isFile } from '../project/files.js';
@@ -54,20 +55,29 @@ function loadedDotenvs({ context, selection, nodeFlags }: Plan, contents: Conten
     .sort((a, b) => b.path.length - a.path.length)
     .flatMap(({ path, outside }): LoadedDotenv[] => {
       const working = selection.working.get(context.project.fileAt(path));
-      return [...(working?.isOnly ? [] : [{ outside }]), ...(working ? [{ working: path, outside }] : [])];
+      return [
+        ...(working?.isOnly ? [] : [{ path, outside }]),
+        ...(working ? [{ path, isWorking: true, outside }] : []),
+      ];
     });
   const byNode = nodeFlags.flatMap((flag) => /^--env-file(?:-if-exists)?=(.+)/.exec(flag)?.[1] ?? []).reverse();
   // What a command reads from its working folder is its user's, so the plan does not follow it.
   const byCommand =
     context.project.isCommand && contents.packages.some(({ name }) => name === 'dotenv') ? ['.env'] : [];
-  return [...byNode.map((working) => ({ working })), ...named, ...byCommand.map((working) => ({ working }))];
+  const inWorkingFolder = (path: string): LoadedDotenv => ({ path, isWorking: true });
+  return [...byNode.map(inWorkingFolder), ...named, ...byCommand.map(inWorkingFolder)];
 }
 
-export const keepsState = ({ usedPaths }: Plan): boolean =>
-  usedPaths.some(({ use, from, pattern }) => {
-    const isInItsFolder = from === 'place' || from === 'working folder';
-    return isInItsFolder && (use === 'write' || use === 'store' || isDatabase(pattern));
+/** For `deploy`, which must not ask for such files, and for a cluster, which must keep them. */
+export function statePatterns({ usedPaths, context: { project } }: Plan): string[] {
+  const state = usedPaths.filter(({ use, from, pattern }) => {
+    const isOwn = from === 'place' || (from === 'working folder' && !project.isCommand);
+    return isOwn && (use === 'write' || use === 'store' || isDatabase(pattern));
   });
+  const patterns = state.map(({ pattern }) => project.pathOf(pattern));
+  // An absolute path elsewhere would differ with the folder that the project is built in.
+  return [...new Set(patterns.filter((path) => !path.startsWith('../')).map(sourceOfPattern))].sort();
+}
 
 export function settingsOf(plan: Plan, contents: Contents): Settings | undefined {
   const { env, requireEnv, dotenv, chdir, prelude, lock, timeout, retries, retryDelay, quietSuccess, log, ping } =

@@ -9,7 +9,12 @@ import { displayPath } from '../project/read-text.js';
  * Writes beside `path` and renames in, so that a failure keeps the old file and a running copy keeps its own. It is
  * synchronous so that no signal handler can run, and end the process, while the temporary file exists.
  */
-export function writeAtomically(path: string, pieces: Buffer[], mode: number | undefined): void {
+export function writeAtomically(
+  path: string,
+  pieces: Buffer[],
+  mode: number | undefined,
+  beforeRename?: (temporary: string) => void,
+): void {
   const folder = dirname(path);
   const temporary = join(folder, `.polyglot-${process.pid}-${Math.random().toString(36).slice(2)}`);
   let firstCreated: string | undefined;
@@ -22,6 +27,7 @@ export function writeAtomically(path: string, pieces: Buffer[], mode: number | u
     } finally {
       closeSync(descriptor);
     }
+    beforeRename?.(temporary);
     renameSync(temporary, path);
   } catch (error) {
     attempt(() => rmSync(temporary));

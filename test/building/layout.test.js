@@ -16,6 +16,7 @@ const STAGES = [
   'executable',
   'runtime',
   'cron',
+  'remote',
   'api',
   'check',
   'cli',

@@ -2,7 +2,8 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildTool, fails, succeeds, write } from '../support/project.js';
+import { testIf, which } from '../support/machine.js';
+import { buildTool, fails, installed, succeeds, write } from '../support/project.js';
 import { CRONTAB, machine } from '../support/scheduler.js';
 
 const ADD = ['add', 'backup', '--schedule', '45 10 * * *'];
@@ -188,6 +189,80 @@ test('a source file and a schedule without quotes are refused with the next step
   ])
     fails(cron(['add', 'backup', ...words]), 2, /^error: the schedule needs quotes.*'45 10 \* \* \*'\.\n$/);
   succeeds(cron(['add', '--schedule', '@daily', 'backup', '--dry-run']));
+});
+
+test('a line of ours with an addition is still ours, and keeps it', () => {
+  const { cron, table, cwd, file } = machine();
+  for (const addition of [' >> job.log 2>&1', ' 2>&1 | logger', '>/dev/null', ' # nightly']) {
+    write(cwd, { table: `45 2 * * * : 'Night' ; ${file} --keep 2${addition}\n`.replace('2>/', '2x>/') });
+    assert.match(succeeds(cron(['list'])), /^Night {2}45 2 \* \* \* .* --keep 2/);
+    const { args } = JSON.parse(succeeds(cron(['list', '--json'])))[0];
+    fails(cron([...ADD, '--', ...args]), 1, 'already runs this command', '--title', '--force');
+    succeeds(cron([...ADD, '--title', 'Night', '--', '--all']));
+    assert.is(`${table()}`, `45 10 * * * : 'Night' ; ${file} --all${addition}\n`);
+    assert.match(cron(['remove', 'Night']).stderr, addition);
+  }
+});
+
+test('a line that was written by hand is listed, and is neither doubled nor changed', () => {
+  const { folder: HOME, file } = buildTool({ 'app.js': '' });
+  const commands = [
+    `${file} >> /var/log/job.log 2>&1`,
+    'cd ~ && TZ=UTC ./tool > "log-$(date +\\%F)"',
+    `/usr/bin/flock -n /tmp/x timeout 5m "$HOME"/tool; echo done`,
+    `bash -lc 'node ~/tool' # nightly`,
+  ];
+  for (const command of commands) {
+    const before = `#1 1 * * * ${file}\n2 2 * * * cp ${file} /backup\n 5\t4 * * *  ${command}\n`;
+    const { cron, table } = machine(before);
+    const add = (...flags) => cron(['add', file, '--schedule', '@daily', ...flags], { HOME });
+    assert.match(succeeds(cron(['list'], { HOME })), /^tool {2}5 4 \* \* \* \(written by hand\) .* 04:05 .*\n$/);
+    for (const flags of [[], ['--title', 'Other'], ['--systemd']]) fails(add(...flags), 1, command, '--force');
+    fails(cron(['remove', file], { HOME }), 1, 'crontab -e');
+    assert.is(`${table()}`, before);
+    fails(add('--', '--other'), 0, 'runs the file too');
+    succeeds(add('--force'));
+    fails(cron(['remove', 'tool'], { HOME }), 0, 'written by hand, so it stays');
+    assert.is(`${table()}`, before);
+  }
+});
+
+test('a quoted ~/ is the home folder, and in a dry run that of any machine', () => {
+  const { cron, cwd, table, file } = machine();
+  const preview = (path, ...flags) => succeeds(cron(['add', path, '--schedule', '@daily', '--dry-run', ...flags]));
+  assert.is(preview('~/my jobs/x'), "@daily : 'x' ; ~/'my jobs/x'\n");
+  assert.match(preview('~/my jobs/x', '--systemd'), 'ExecStart="%h/my jobs/x"\n');
+  write(cwd, { table: preview('~/backup') });
+  assert.is(JSON.parse(succeeds(cron(['list', '--json'], { HOME: cwd })))[0].file, file);
+  succeeds(cron(['add', '~/backup', '--schedule', '@hourly'], { HOME: cwd }));
+  assert.is(`${table()}`, `@hourly : 'backup' ; ${file}\n`);
+});
+
+test('the schedule that a file was built with is the default', () => {
+  const { file } = buildTool({ 'app.js': '' }, ['--schedule', '5 4 * * 7']);
+  succeeds(machine().cron(['add', file, '--dry-run']), `5 4 * * 0 : 'tool' ; ${file}\n`);
+});
+
+testIf(which('bash'), 'test uses the table’s SHELL', () => {
+  const { cron, cwd } = machine();
+  const table = `SHELL=${which('bash')}\nBASH_ENV=${cwd}/profile\n`;
+  write(cwd, { table, profile: 'export TOKEN=x', backup: '#!/bin/sh\necho "$TOKEN"' });
+  succeeds(cron(['test', 'backup']), 'x\n');
+  write(cwd, { table: 'SHELL=/absent\n' });
+  fails(cron(['test', 'backup']), 1, 'with /absent');
+});
+
+test('there is no warning about the working folder for a .env that --dotenv supplies', () => {
+  const dotenv = installed('dotenv', { 'config.js': "require('path').resolve(process.cwd(), '.env');" });
+  const warns = (source, flags) => {
+    const { file } = buildTool({ 'app.js': `require('dotenv/config'); ${source}`, 'a.txt': '', ...dotenv }, flags);
+    return machine().cron(['test', file]).stderr.includes('will not find');
+  };
+  const flags = ['--dotenv', '.env'];
+  assert.equal(
+    [warns('', []), warns('', flags), warns("require('fs').readFileSync('a.txt');", flags)],
+    [true, false, true],
+  );
 });
 
 test.run();

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildTool, fails, folder, run, succeeds } from '../support/project.js';
+import { testIf, which } from '../support/machine.js';
+import { buildTool, fails, folder, run, succeeds, write } from '../support/project.js';
 import { machine } from '../support/scheduler.js';
 
 const APP = {
@@ -27,10 +28,25 @@ test('each job option records when the run began, its length and its status', ()
     const before = Date.now();
     fails(tool.run([], { env: { WHAT: '3' } }), 3);
     const [{ startedAt, durationMs, ...rest }] = lastRuns();
-    assert.equal(rest, { status: 3, signal: null, isRunning: false });
+    assert.equal(rest, { status: 3, signal: null, isRunning: false, isByHand: false });
     assert.ok(durationMs >= 100 && Date.parse(startedAt) >= before - 50, `${startedAt} ${durationMs}`);
     assert.match(list(), /next: \w{3} [\d-]{10} 00:00 {2}last: \w{3} [\d-]{10} \d\d:\d\d, exit 3 after [\d.]+s\n$/);
     assert.equal(fs.readdirSync(tool.folder), ['tool']);
+  }
+});
+
+testIf(which('script'), 'a run from a terminal or by cron test is told from a scheduled one', () => {
+  const tool = buildTool(APP, ['--lock']);
+  const { list } = scheduled(tool, []);
+  write(tool.home, { '.nvm/versions/node/v1/bin/node': { link: process.execPath } });
+  const ways = [
+    [() => run(['script', '-qec', tool.file, '/dev/null'], { home: tool.home }), true],
+    [() => tool.run(), false],
+    [() => machine().cron(['test', tool.file], { HOME: tool.home }), true],
+  ];
+  for (const [way, isByHand] of ways) {
+    succeeds(way());
+    assert.is(list().includes(' by hand, exit 0'), isByHand);
   }
 });
 

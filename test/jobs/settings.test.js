@@ -225,4 +225,15 @@ test('head lists the variables and job options, however many', () => {
   }
 });
 
+test('POLYGLOT_DATA_DIR takes the working folder and the log with it, and may come from the dotenv file', () => {
+  const flags = ['--chdir', '.', '--log', 'job.log', '--dotenv', 'job.env'];
+  const tool = buildTool({ 'app.js': 'console.log(process.env.PWD);' }, flags);
+  write(tool.folder, { 'job.env': 'POLYGLOT_DATA_DIR=~/new/data' });
+  succeeds(tool.run(), `${tool.home}/new/data\n`);
+  assert.equal(
+    [fs.readdirSync(`${tool.home}/new/data`), fs.readdirSync(tool.folder)],
+    [['job.log'], ['job.env', 'tool']],
+  );
+});
+
 test.run();

@@ -19,10 +19,14 @@ test('add writes and enables a service and a timer, which list shows and remove 
   assert.equal(valuesOf('ExecStart', read(units, UNITS[0])), [`${file} --full`]);
   assert.match(cron(['add', 'backup', '--systemd', '--schedule', '0 0 13 * fri']).stderr, 'Replaced 45 10 * * *');
   assert.equal(valuesOf('OnCalendar', read(units, UNITS[1])), ['*-*-13 00:00:00', 'Fri *-*-* 00:00:00']);
-  assert.is(calls().at(-1), `restart ${UNITS[1]}`);
+  // With the old timer still loaded, the new schedule could start the job at once.
+  assert.equal(calls(), [`disable --now ${UNITS[1]}`, 'daemon-reload', `enable --now ${UNITS[1]}`]);
   assert.match(succeeds(cron(['list'])), `backup  0 0 13 * fri (systemd)  ${file}  next: `);
   succeeds(cron(['remove', './backup']));
-  assert.equal([fs.readdirSync(units), calls()], [[], [`disable --now ${UNITS[1]}`, 'daemon-reload']]);
+  assert.equal(
+    [fs.readdirSync(units), calls()],
+    [[], [`disable --now ${UNITS[1]}`, 'daemon-reload', `reset-failed ${UNITS.join(' ')}`]],
+  );
   assert.is(`${table()}`, '# mine\n');
 });
 
@@ -31,7 +35,9 @@ test('cron test keeps the table’s variables from a job that systemd runs', () 
   write(cwd, { backup: '#!/bin/sh\necho "[$GREETING]"' });
   succeeds(cron(['test', 'backup']), '[hello]\n');
   succeeds(cron(ADD));
-  succeeds(cron(['test', 'backup']), '[]\n');
+  const result = cron(['test', 'backup']);
+  succeeds(result, '[]\n');
+  assert.match(result.stderr, /Exit status: 0\nThe journal would get 3 B\n$/);
 });
 
 test('--dry-run prints both units and changes nothing', () => {
@@ -51,6 +57,47 @@ test('a job for the boot is enabled but not started', () => {
   assert.equal(calls(), ['daemon-reload', `enable ${UNITS[1]}`]);
 });
 
+testIf(ANALYZE && canMount, 'a job for the boot waits for the network, as root’s or a user’s', () => {
+  const { cwd, file } = machine();
+  const serviceFor = (...via) => {
+    const units = folder();
+    const command = [...via, process.execPath, CLI, 'cron', 'add', file, '--systemd', '--schedule', '@reboot'];
+    succeeds(run(command, { env: { PATH: `${cwd}:${PATH}`, POLYGLOT_UNIT_DIR: units } }));
+    assert.is(run([ANALYZE, 'verify', join(units, UNITS[0])]).stderr, '');
+    return read(units, UNITS[0]);
+  };
+  assert.match(serviceFor(), 'Wants=network-online.target\nAfter=network-online.target\n');
+  const [, wait] = /^ExecStartPre=.* -c "(.*)"$/m.exec(serviceFor('unshare', '--map-user=54321'));
+  // In a network of its own there is no route, until the first `sleep` makes one.
+  const sleep = '#!/bin/sh\necho waited; ip link set lo up && ip route add default dev lo';
+  const env = { PATH: `${folder({ sleep, systemctl: '#!/bin/sh\nexit 3' })}:${PATH}:/usr/sbin` };
+  succeeds(run(['unshare', '-n', 'sh', '-c', wait], { env }), 'waited\n');
+});
+
+test('a timer that is off is listed as off', () => {
+  const { cron } = machine();
+  const listed = (UNIT_STATE) => cron(['list'], { UNIT_STATE });
+  succeeds(cron(ADD));
+  assert.match(listed('ActiveState=active UnitFileState=enabled').stdout, /next: \w{3} \d/);
+  const { stdout, stderr } = listed('ActiveState=inactive UnitFileState=enabled');
+  assert.match(stdout + stderr, /next: off .*the timer of backup is off. Run .*enable --now polyglot-backup.timer/s);
+  const [job] = JSON.parse(succeeds(cron(['list', '--json'], { UNIT_STATE: 'ActiveState=failed' })));
+  assert.equal([job.isOff, job.nextRun], [true, null]);
+  succeeds(cron([...ADD, '--schedule', '@reboot']));
+  assert.match(listed('ActiveState=inactive UnitFileState=enabled').stdout, 'next: at boot');
+  assert.match(listed('ActiveState=inactive UnitFileState=disabled').stdout, 'next: off');
+});
+
+test('--time-zone sets the zone of a timer, and is refused for a crontab', () => {
+  const { cron, units } = machine();
+  assert.match(cron([...ADD, '--time-zone', 'asia/tokyo']).stderr, /01:45\nThe schedule is in Asia\/Tokyo/);
+  assert.equal(valuesOf('OnCalendar', read(units, UNITS[1])), ['*-*-* 10:45:00 Asia/Tokyo']);
+  assert.is(JSON.parse(succeeds(cron(['list', '--json'])))[0].timeZone, 'Asia/Tokyo');
+  for (const zone of ['Nowhere/Land', '+01:00', '', 'UTC\nX=1'])
+    fails(cron([...ADD, '--time-zone', zone]), 2, 'no known');
+  fails(cron(['add', 'backup', '--schedule', '@daily', '--time-zone', 'UTC']), 2, 'CRON_TZ', 'Add --systemd');
+});
+
 test('no unit of anyone else’s is listed, replaced or removed', () => {
   const { cron, units } = machine();
   succeeds(cron([...ADD, '--title', 'ours']));
@@ -63,12 +110,13 @@ test('no unit of anyone else’s is listed, replaced or removed', () => {
 });
 
 test('when systemctl fails, the units are as they were', () => {
-  const { cron, units } = machine();
+  const { cron, units, calls } = machine();
   fails(cron(ADD, { FAIL_AT: 'enable' }), 1, 'Failed to connect to bus');
   assert.equal(fs.readdirSync(units), []);
   succeeds(cron(ADD));
   const before = UNITS.map((name) => read(units, name));
   fails(cron([...ADD, '--', 'new'], { FAIL_AT: 'daemon-reload' }), 1, 'nothing was changed');
+  assert.is(calls().at(-1), `enable --now ${UNITS[1]}`);
   fails(cron(['remove', 'backup'], { FAIL_AT: 'disable' }), 1, 'nothing was changed');
   assert.equal(
     UNITS.map((name) => read(units, name)),
@@ -191,6 +239,40 @@ testIf(ANALYZE, 'our next runs are those of systemd-analyze calendar', () => {
   });
   const examples = ['8 0 * * sun-sun', '0 0 29 2 *', '0 0 31 * sat-mon', '@yearly', '@monthly'].map((each) => [each]);
   fc.assert(property, { seed: Number(process.env.SEED ?? 11), numRuns: 40, examples });
+});
+
+testIf(ANALYZE, 'they are so across both clock changes, in the machine’s zone and in a timer’s own', () => {
+  const { cron, units, cwd } = machine();
+  write(cwd, { 'now.cjs': 'Date.now = () => Date.parse(process.env.NOW);' });
+  const moments = {
+    'Europe/Berlin': [
+      '2027-03-27 12:00',
+      '2027-03-28 00:10',
+      '2027-10-31 00:10',
+      '2027-10-31 00:50',
+      '2027-10-31 01:10',
+    ],
+    'America/New_York': ['2027-03-14 06:50', '2027-11-07 05:10'],
+  };
+  for (const [zone, times] of Object.entries(moments)) {
+    for (const [time, schedule] of times.flatMap((each) =>
+      ['45 2 * * *', '*/20 * * * *'].map((other) => [each, other]),
+    )) {
+      for (const [TZ, flags] of [
+        [zone, []],
+        ['UTC', ['--time-zone', zone]],
+      ]) {
+        const env = { TZ, NOW: `${time}Z`, NODE_OPTIONS: `-r ${cwd}/now.cjs` };
+        const { stderr } = cron([...ADD, '--schedule', schedule, ...flags], env);
+        const asked = ['calendar', '--iterations=3', `--base-time=${time} UTC`];
+        const shown = succeeds(
+          run([ANALYZE, ...asked, ...valuesOf('OnCalendar', read(units, UNITS[1]))], { env: { TZ } }),
+        );
+        const expected = shown.match(/(?<=(elapse|#\d): )\w{3} [\d-]{10} \d\d:\d\d/g).join(', ');
+        assert.is(/Next runs: (.*)/.exec(stderr)[1], expected, `${schedule} in ${zone} at ${time}, seen from ${TZ}`);
+      }
+    }
+  }
 });
 
 test.run();

@@ -13,7 +13,7 @@ else echo "\${NO_TABLE:-no crontab for someone}" >&2; exit 1; fi`;
 export const SYSTEMD = {
   systemctl: `#!/bin/sh
 echo "$*" >> "\${0%/*}/calls"
-case " $* " in *" $FAIL_AT "*) echo 'Failed to connect to bus' >&2; exit 1 ;; esac`,
+case " $* " in *" $FAIL_AT "*) echo 'Failed to connect to bus' >&2; exit 1 ;; *' show '*) printf '%s\\n' $UNIT_STATE ;; esac`,
   loginctl: '#!/bin/sh\necho "Linger=${LINGER:-no}"',
 };
 
@@ -27,11 +27,11 @@ export function machine(table, mock = { crontab: CRONTAB }) {
     units,
     cron: (args, more) => polyglot(['cron', ...args], { cwd, env: { ...env, ...more } }),
     table: () => fs.readFileSync(join(cwd, 'table')),
-    /** What systemctl was asked since the last call of this. */
+    /** What systemctl was told to do since the last call of this. */
     calls() {
       const lines = fs.readFileSync(join(cwd, 'calls'), 'utf8').replaceAll('--user ', '');
       fs.rmSync(join(cwd, 'calls'));
-      return lines.trim().split('\n');
+      return lines.match(/^(?!show ).+/gm) ?? [];
     },
   };
 }

@@ -1,55 +1,55 @@
-import { shellCommand } from '../../cron/entry.js';
-import { folderWarning, manifestOf } from '../../cron/job-file.js';
-import { addCronJob, addTimerJob, type Job, type JobRequest, twinOf } from '../../cron/jobs.js';
-import { nextRuns } from '../../cron/schedule.js';
-import { lingerWarning, unitPath } from '../../cron/systemd/timers.js';
-import { UNIT_TYPES } from '../../cron/systemd/units.js';
-import { mailNote, scheduleZone } from '../../cron/table-variables.js';
+import { type Addition, type JobRequest, planJob, previewJob, siblingsOf } from '../../cron/add-job.js';
+import { fullPath } from '../../cron/home-path.js';
+import { assertNotSource, assertRunnable, folderWarning, openJobFile } from '../../cron/job-file.js';
+import { isSameCommand, type Job, nextRunsOf } from '../../cron/jobs.js';
+import { lingerWarning } from '../../cron/systemd/timers.js';
+import { usageError } from '../../options/polyglot-error.js';
 import { paint, print, say } from '../terminal.js';
 import { localTime } from './local-time.js';
+import { notesOn } from './notes-on.js';
 import { sayWarning } from './say-warning.js';
 
-function addToCrontab(request: JobRequest): Job {
-  const { job, line, replaced } = addCronJob(request);
-  for (const old of replaced) say(`${paint('yellow', 'Replaced')} ${old}`);
-  if (request.isDryRun) print(line);
-  else say(`${paint('green', replaced.length > 0 ? 'With' : 'Added')} ${line}`);
-  return job;
+/** Without a schedule, the file's own is meant. */
+export type AddRequest = Omit<JobRequest, 'schedule'> & { schedule?: string };
+
+export function scheduleOf(given: string | undefined, builtIn: string | undefined): string {
+  const schedule = given ?? builtIn;
+  if (schedule === undefined) throw usageError("cron add needs a schedule, as in --schedule '45 10 * * *'.");
+  return schedule;
 }
 
-function addToSystemd(request: JobRequest, hasLock: boolean): Job {
-  const { job, units, replaced } = addTimerJob(request, hasLock);
-  if (request.isDryRun) {
-    print(
-      UNIT_TYPES.map((type) => `# ${unitPath(job.title, type)}\n${units[type]}`)
-        .join('\n')
-        .trimEnd(),
-    );
-    return job;
+function warnOfSiblings(job: Job): void {
+  for (const other of siblingsOf(job)) {
+    if (other.handWritten) sayWarning(`this line of the crontab runs the file too: ${other.handWritten}`);
+    else if (other.scheduler !== job.scheduler && isSameCommand(job, other)) {
+      sayWarning(
+        `${other.scheduler} runs this command too. To keep one, \`polyglot cron remove\` the file and add it again.`,
+      );
+    }
   }
-  if (replaced)
-    say(`${paint('yellow', 'Replaced')} ${replaced.schedule} ${shellCommand(replaced.file, replaced.args)}`);
-  say(`${paint('green', replaced ? 'With' : 'Added')} ${unitPath(job.title, 'timer')} and its service`);
-  return job;
 }
 
-function sayOutlook(job: Job): void {
-  const { zone, note } = scheduleZone(job.variables);
-  say(`Next runs: ${nextRuns(job.schedule, zone).map(localTime).join(', ') || 'at each boot'}`);
-  for (const line of [note, mailNote(job.variables)]) if (line) say(line);
-  const lingering = job.scheduler === 'systemd' && lingerWarning();
-  if (lingering) sayWarning(lingering);
-  const twin = twinOf(job);
-  if (twin)
-    sayWarning(
-      `${twin.scheduler} runs this command too. To keep one, \`polyglot cron remove\` the file and add it again.`,
-    );
+export function install({ job, added, replaced, install }: Addition): void {
+  install();
+  for (const old of replaced) say(`${paint('yellow', 'Replaced')} ${old}`);
+  say(`${paint('green', replaced.length > 0 ? 'With' : 'Added')} ${added}`);
+  say(`Next runs: ${nextRunsOf(job).map(localTime).join(', ') || 'at each boot'}`);
+  for (const note of notesOn(job)) say(note);
+  sayWarning(job.scheduler === 'systemd' ? lingerWarning() : undefined);
+  warnOfSiblings(job);
 }
 
-export function add(request: JobRequest, isForSystemd: boolean): void {
-  const manifest = manifestOf(request.file);
-  const job = isForSystemd ? addToSystemd(request, !!manifest?.settings?.lock) : addToCrontab(request);
-  if (!request.isDryRun) sayOutlook(job);
-  const warning = folderWarning(manifest, job.scheduler);
-  if (warning) sayWarning(warning);
+export function add(given: AddRequest, isDryRun: boolean): void {
+  const built = openJobFile(fullPath(given.file));
+  const request = { ...given, schedule: scheduleOf(given.schedule, built?.manifest.schedule) };
+  const hasLock = !!built?.manifest.settings?.lock;
+  // A dry run may name a file that is not there yet.
+  assertNotSource(request.file);
+  if (isDryRun) print(previewJob(request, hasLock));
+  else {
+    const addition = planJob(request, hasLock);
+    assertRunnable(request.file);
+    install(addition);
+  }
+  sayWarning(folderWarning(built, request.scheduler));
 }

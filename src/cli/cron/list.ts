@@ -1,17 +1,26 @@
 import { attempt } from '../../contract/attempt.js';
 import { shellCommand } from '../../cron/entry.js';
-import { type Job, lastRunOf, listJobs } from '../../cron/jobs.js';
-import { nextRuns } from '../../cron/schedule.js';
-import { lingerWarning } from '../../cron/systemd/timers.js';
-import { mailNote, scheduleZone } from '../../cron/table-variables.js';
+import { type Job, lastRunOf, listJobs, nextRunsOf, zoneOf } from '../../cron/jobs.js';
+import { commandToTurnOn, lingerWarning } from '../../cron/systemd/timers.js';
 import type { LastRun } from '../../runtime/job/report/last-run.js';
 import { print, printJson, say, table } from '../terminal.js';
 import { localTime } from './local-time.js';
+import { notesOn } from './notes-on.js';
 import { sayWarning } from './say-warning.js';
 
-/** A line that was edited by hand may have a schedule that we cannot read. */
-const nextRunOf = (job: Job): Date | undefined =>
-  attempt(() => nextRuns(job.schedule, scheduleZone(job.variables).zone)[0]);
+interface Listed extends Job {
+  /** Set if it is a timer that is off. */
+  turnOn: string | undefined;
+  nextRun: Date | undefined;
+  lastRun: LastRun | undefined;
+}
+
+function withState(job: Job, jobs: Job[]): Listed {
+  const turnOn = job.scheduler === 'systemd' ? commandToTurnOn(job) : undefined;
+  // A line that was edited by hand may have a schedule that we cannot read.
+  const nextRun = turnOn ? undefined : attempt(() => nextRunsOf(job)[0]);
+  return { ...job, turnOn, nextRun, lastRun: lastRunOf(job, jobs) };
+}
 
 function describeLength(ms: number): string {
   const minutes = Math.floor(ms / 60_000);
@@ -19,56 +28,64 @@ function describeLength(ms: number): string {
   return minutes < 60 ? `${minutes}m${Math.floor(ms / 1000) % 60}s` : `${Math.floor(minutes / 60)}h${minutes % 60}m`;
 }
 
-function describeRun({ startedAt, durationMs = 0, status, signal, isRunning }: LastRun): string {
-  const start = localTime(new Date(startedAt));
+function describeRun({ startedAt, durationMs = 0, status, signal, isRunning, isByHand }: LastRun): string {
+  const start = localTime(new Date(startedAt)) + (isByHand ? ' by hand' : '');
   if (status === undefined) return `${start}, ${isRunning ? 'still running' : 'killed before its end'}`;
   return `${start}, ${signal ? `killed by ${signal}` : `exit ${status}`} after ${describeLength(durationMs)}`;
 }
 
-function asRow(job: Job, lastRun: LastRun | undefined): string[] {
-  const nextRun = nextRunOf(job);
-  const otherwise = job.schedule === '@reboot' ? 'at boot' : 'unknown';
+function asRow(job: Listed): string[] {
+  const { nextRun, lastRun } = job;
+  const mark = job.scheduler === 'systemd' ? ' (systemd)' : job.handWritten ? ' (written by hand)' : '';
+  const otherwise = job.turnOn ? 'off' : job.schedule === '@reboot' ? 'at boot' : 'unknown';
   return [
     job.title,
-    job.scheduler === 'systemd' ? `${job.schedule} (systemd)` : job.schedule,
-    shellCommand(job.file, job.args),
+    job.schedule + mark,
+    shellCommand(job.file, job.args) + (job.addition ?? ''),
     `next: ${nextRun ? localTime(nextRun) : otherwise}`,
     `last: ${lastRun ? describeRun(lastRun) : 'none recorded'}`,
   ];
 }
 
 /** The table's other variables stay out, since they may be secrets. */
-function asData(job: Job, lastRun: LastRun | undefined): object {
-  const { title, schedule, file, args, scheduler, variables } = job;
-  const { startedAt, durationMs = null, status = null, signal = null, isRunning = false } = lastRun ?? {};
+function asData(job: Listed): object {
+  const { title, schedule, file, args, scheduler, variables, lastRun } = job;
+  const {
+    startedAt,
+    durationMs = null,
+    status = null,
+    signal = null,
+    isRunning = false,
+    isByHand = false,
+  } = lastRun ?? {};
   return {
     title,
     schedule,
     file,
     args,
     scheduler,
-    timeZone: scheduleZone(variables).zone ?? null,
+    timeZone: zoneOf(job) ?? null,
     mailTo: variables.MAILTO ?? null,
-    nextRun: nextRunOf(job) ?? null,
-    lastRun: lastRun ? { startedAt, durationMs, status, signal, isRunning } : null,
+    isHandWritten: !!job.handWritten,
+    isOff: !!job.turnOn,
+    nextRun: job.nextRun ?? null,
+    lastRun: lastRun ? { startedAt, durationMs, status, signal, isRunning, isByHand } : null,
   };
 }
 
-function sayNotes(jobs: Job[]): void {
-  const notesOn = ({ variables }: Job): string[] =>
-    [scheduleZone(variables).note ?? [], mailNote(variables) ?? []].flat();
+function sayNotes(jobs: Listed[]): void {
   for (const note of new Set(jobs.flatMap(notesOn))) {
     const titles = jobs.filter((job) => notesOn(job).includes(note)).map(({ title }) => title);
     say(titles.length === jobs.length ? note : `${titles.join(', ')}: ${note}`);
   }
-  const lingering = jobs.some(({ scheduler }) => scheduler === 'systemd') && lingerWarning();
-  if (lingering) sayWarning(lingering);
+  for (const { title, turnOn } of jobs) if (turnOn) sayWarning(`the timer of ${title} is off. Run \`${turnOn}\`.`);
+  if (jobs.some(({ scheduler }) => scheduler === 'systemd')) sayWarning(lingerWarning());
 }
 
 export function list(isJson: boolean): void {
-  const jobs = listJobs();
-  if (isJson) return printJson(jobs.map((job) => asData(job, lastRunOf(job, jobs))));
+  const jobs = listJobs().map((job, _, all) => withState(job, all));
+  if (isJson) return printJson(jobs.map(asData));
   if (jobs.length === 0) say('No jobs. Add one with `polyglot cron add`.');
-  for (const row of table(jobs.map((job) => asRow(job, lastRunOf(job, jobs))))) print(row.trimStart());
+  for (const row of table(jobs.map(asRow))) print(row.trimStart());
   sayNotes(jobs);
 }

@@ -1,3 +1,5 @@
 import { paint, say } from '../terminal.js';
 
-export const sayWarning = (message: string): void => say(`${paint('yellow', 'warning:')} ${message}`);
+export function sayWarning(message: string | undefined): void {
+  if (message) say(`${paint('yellow', 'warning:')} ${message}`);
+}

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isAbsolute, join, resolve } from 'node:path';
 import type { Host } from '../boot/host.js';
 import type * as cache from '../cache/cache.js';
-import { settingPath } from './setting-path.js';
+import { dataPath } from './setting-path.js';
 
 export interface Parts extends cache.Parts {
   cache: typeof cache;
@@ -23,6 +23,6 @@ function embeddedCopy(host: Host<Parts>, path: string): string | undefined {
 export function locateCertificates(host: Host<Parts>, path: string): string {
   const chdir = host.manifest.settings?.chdir;
   if (isAbsolute(path) || (!chdir && existsSync(path))) return path;
-  const inFolder = resolve(chdir ? settingPath(host, chdir) : '.', path);
+  const inFolder = resolve(chdir ? dataPath(host, chdir) : '.', path);
   return existsSync(inFolder) ? inFolder : (embeddedCopy(host, path) ?? path);
 }

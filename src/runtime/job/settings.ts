@@ -1,3 +1,4 @@
+import { mkdirSync } from 'node:fs';
 import type { Settings } from '../../contract/manifest.js';
 import { hasJobOption, needsShell, needsSupervisor } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
@@ -7,7 +8,7 @@ import type * as lock from './lock.js';
 import { Refusal } from './refusal.js';
 import type * as runReport from './report/run-report.js';
 import { isStartedByProgram, joinRun, passTokenOn } from './run-token.js';
-import { settingPath } from './setting-path.js';
+import { dataPath } from './setting-path.js';
 import type * as supervisor from './supervisor/supervisor.js';
 import { Variables } from './variables.js';
 
@@ -21,8 +22,9 @@ export interface Parts extends runReport.Parts, certificates.Parts {
 const LOCK_IS_HELD = 75;
 
 function changeFolder(host: Host<Parts>, folder: string): void {
-  const path = settingPath(host, folder);
+  const path = dataPath(host, folder);
   try {
+    if (process.env.POLYGLOT_DATA_DIR) mkdirSync(dataPath(host, '.'), { recursive: true });
     process.chdir(path);
     process.env.PWD = path;
   } catch (error) {

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
-import type { Settings } from '../../contract/manifest.js';
+import type { LoadedDotenv, Settings } from '../../contract/manifest.js';
 import { isReadAtStart } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
 import { locateCertificates, type Parts } from './certificates.js';
 import { parseDotenv } from './dotenv.js';
 import { Refusal } from './refusal.js';
-import { settingPath } from './setting-path.js';
+import { dataPath, settingPath } from './setting-path.js';
 
 export type Assignment = [name: string, value: string];
 
@@ -58,13 +58,17 @@ export class Variables {
 
   /** They stay out of the environment, since the program may parse, expand or rank them in its own way. */
   readProgramsOwn(): void {
-    const isInOwnFolder = attempt(process.cwd) === dirname(this.host.file);
-    for (const { working, outside } of this.settings.loadedDotenvs ?? []) {
+    for (const dotenv of this.settings.loadedDotenvs ?? []) {
       attempt(() => {
-        const path = outside && (!working || isInOwnFolder) ? settingPath(this.host, outside) : resolve(`${working}`);
+        const path = this.locate(dotenv);
         if (!this.files.includes(path)) this.readDotenv(path);
       });
     }
+  }
+
+  private locate({ path, isWorking, outside }: LoadedDotenv): string {
+    if (!outside || (isWorking && process.cwd() !== dirname(this.host.file))) return resolve(path);
+    return dataPath(this.host, process.env.POLYGLOT_DATA_DIR ? path : outside);
   }
 
   /** The value that the program will have. */

@@ -46,12 +46,12 @@ export function openPing(host: Host, variable: string, variables: Variables): Pi
       event.kind === 'failure' ? { ...event, output: blankOut(event.output, variables.confidential()) } : event;
     const request = monitor.requestFor(url, safe, run);
     if (!request) return;
-    const what = `this run's ${event.kind} to ${monitor.name}`;
+    const what = `${event.kind} to ${monitor.name}`;
     try {
-      tell(`reported ${what} (${await deliver((each) => exchange(host, variables, each), request)})`);
+      tell(`reported this run's ${what} (${await deliver((each) => exchange(host, variables, each), request)})`);
     } catch (fault) {
       const { reason, advice = `Check the address in ${variable}.` } = fault as Fault;
-      return tell(`cannot report ${what} (${reason}). ${advice}`);
+      return tell(`cannot report this run's ${what} (${reason}). ${advice}`);
     }
   };
   let complaint: Promise<string | undefined> = Promise.resolve(undefined);

@@ -4,7 +4,7 @@ import type { Settings } from '../../../contract/manifest.js';
 import type { Host } from '../../boot/host.js';
 import { exitLike } from '../../boot/shell-launch.js';
 import type { RunReport } from '../report/run-report.js';
-import { settingPath } from '../setting-path.js';
+import { dataPath } from '../setting-path.js';
 import { createJobOutput, print } from './job-output.js';
 import { type RunLog, startRunLog } from './run-log.js';
 import { after, type Ending, runTry } from './run-try.js';
@@ -17,7 +17,7 @@ const notice = (host: Host, message: string): Buffer => Buffer.from(`${basename(
 function openLog(host: Host): RunLog | undefined {
   const path = host.manifest.settings?.log;
   const warn = (message: string): void => print(2, notice(host, message));
-  return path ? startRunLog(settingPath(host, path), basename(host.file), warn) : undefined;
+  return path ? startRunLog(dataPath(host, path), basename(host.file), warn) : undefined;
 }
 
 export function logSkippedRun(host: Host, status: number, message: string): void {
