@@ -54,13 +54,16 @@ export function describeJobFile({ manifest, section }: Executable): JobFile {
   const { beside = [], fromWorkingFolder = [] }: Partial<Contents> = read('contents');
   // A file of an earlier format has only the guard's list.
   const written = manifest.state ?? (read('layout') as Partial<Layout>).written ?? [];
-  const isState = ({ path, reason }: BesideFile): boolean =>
-    /\bwrit/.test(reason) || isDatabase(path) || written.some((source) => new RegExp(`^${source}(/|$)`).test(path));
+  const named = beside.filter(({ isIncidental }) => !isIncidental);
+  const isState = ({ path, reason, cause }: BesideFile): boolean =>
+    (cause ? cause === 'state' : reason.includes('written by')) ||
+    isDatabase(path) ||
+    written.some((source) => new RegExp(`^${source}(/|$)`).test(path));
   return {
     manifest,
     fromWorkingFolder,
-    leftOut: beside.filter((file) => !isState(file)),
-    keepsState: written.length > 0 || beside.some(isState),
+    leftOut: named.filter((file) => !isState(file) && file.cause !== 'unasked'),
+    keepsState: written.length > 0 || named.some(isState),
   };
 }
 
