@@ -20,12 +20,12 @@ export interface Tree {
   root: string;
 }
 
-function ownContentsOf({ graph, asInClone }: Plan, file: string, source: string): string | Buffer {
+function ownContentsOf({ graph, substitutes }: Plan, file: string, source: string): string | Buffer {
   // Node reads a package.json, and JSON that is imported, as UTF-8 alone.
   const isForNode = basename(file) === 'package.json' || graph.get(file)?.module.format === 'json';
-  const inClone = asInClone.get(file);
-  if (!isForNode || !utf16Encoding(inClone ?? readStart(file, 4))) return inClone ?? source;
-  return Buffer.from(inClone ? decodeText(inClone) : readText(file));
+  const substitute = substitutes.get(file);
+  if (!isForNode || !utf16Encoding(substitute ?? readStart(file, 4))) return substitute ?? source;
+  return Buffer.from(substitute ? decodeText(substitute) : readText(file));
 }
 
 /** Lays out the real files as they lie around the project. `prepared` has the modules that were edited or compiled. */

@@ -37,7 +37,7 @@ function ownContents({
   graph,
   real,
   files,
-  asInClone,
+  substitutes,
   usedPaths,
 }: Plan): Omit<Contents, 'packages'> {
   const { project } = context;
@@ -55,7 +55,7 @@ function ownContents({
     files: listed.map(([file, kind]) => ({
       path: project.pathOf(file),
       size:
-        asInClone.get(file)?.length ??
+        substitutes.get(file)?.length ??
         (files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true))),
       outside: kind === 'default' ? outsidePathOf(context, file, selection) : undefined,
     })),

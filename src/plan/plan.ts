@@ -40,8 +40,8 @@ export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
   isInteropAsync: boolean;
   /** The user's embedded files, and the JSON files that linked code holds as defaults. */
   kinds: Map<string, Kind>;
-  /** For tracked files that the author's runs have changed, the contents to embed instead. */
-  asInClone: Map<string, Buffer>;
+  /** The contents to embed in place of some files, such as tracked ones that the author's runs have changed. */
+  substitutes: Map<string, Buffer>;
   /** The paths that the code builds from its own place and writes. */
   written: UsedPath[];
   hasAddons: boolean;
@@ -105,9 +105,9 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
   const written = gathered.usedPaths.filter(({ use, from }) => use === 'write' && from === 'place');
   const isWritten = matcherOf(written);
   const kinds = new Map(held.map((file) => [file, kindOf(context, gathered, file, isWritten(file))]));
-  const asInClone = new Map(
+  const substitutes = new Map(
     held.flatMap((file) => {
-      const contents = context.rules.contentsInClone(file);
+      const contents = context.rules.substituteFor(file);
       return contents ? [[file, contents] as const] : [];
     }),
   );
@@ -145,7 +145,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ...native,
     linked,
     kinds,
-    asInClone,
+    substitutes,
     written,
     hasAddons: graph.loadsBuiltin('node:sqlite') || [...native.files.keys()].some((file) => file.endsWith('.node')),
     node,

@@ -10,6 +10,7 @@ import {
   installed,
   polyglot,
   read,
+  run,
   sameAsUnbundled,
   succeeds,
   write,

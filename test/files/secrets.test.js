@@ -107,6 +107,26 @@ test('code is searched for well-known tokens that were never committed, and for 
   succeeds(build('', `[{ credentials: 'include', STORAGE_KEY: 'todos' }]`).run(), '1\n');
 });
 
+test('package.json goes in without a script that sets a secret', () => {
+  const scripts = {
+    start: 'API_KEY=dev-SECRET node job.js',
+    login: 'npm run auth:login',
+    ci: 'TOKEN=$CI_TOKEN NODE_ENV=test x',
+  };
+  for (const job of [
+    `require('./package.json')`,
+    `JSON.parse(require('fs').readFileSync(__dirname + '/package.json'))`,
+  ]) {
+    const tool = buildCheckout(
+      'job.js',
+      { 'job.js': `console.log(Object.keys(${job}.scripts))`, 'package.json': { scripts } },
+      {},
+    );
+    assert.equal([tool.holds('dev-SECRET'), tool.notes], [false, []]);
+    succeeds(tool.run(), "[ 'login', 'ci' ]\n");
+  }
+});
+
 test('a token in the entry gets a warning', () => {
   const build = (flags) => buildCheckout('job.js', { 'job.js': '' }, { 'job.js': `'${TOKEN}'` }, { flags });
   assert.match(build([]).warnings[0].message, /^job\.js holds a token.*--include job\.js/);

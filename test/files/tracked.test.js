@@ -111,6 +111,23 @@ test('so it does from the compiler’s output, which git ignores', () => {
   succeeds(tool.run(), 'dice\n');
 });
 
+test('a script of settings that a package looks for in the working folder can be loaded', () => {
+  const files = {
+    'src/job.js': `console.log(require('orm'))`,
+    'ormfile.js': `module.exports = require('words')`,
+    'package.json': { dependencies: { orm: '*', words: '*' } },
+  };
+  const packages = {
+    ...installed('orm', {
+      'index.js': `const names = ['ormfile.js']; module.exports = require(require('path').join(process.cwd(), names[0]))`,
+    }),
+    ...installed('words', { 'index.js': `module.exports = 'otter'` }),
+  };
+  const tool = buildCheckout('src/job.js', files, packages, { flags });
+  assert.equal(tool.warnings, []);
+  succeeds(tool.run(), 'otter\n');
+});
+
 test('a stray config or a docs site brings no package, and unbundles nothing', () => {
   const files = {
     'src/job.js': `require('child_process'); console.log(require('server'))`,

@@ -7,8 +7,8 @@ const DEEPEST = 10_000;
 const PASSED_OVER = /\/\/.*|\/\*[\s\S]*?\*\/|"[^"\\\n]*(?:\\.[^"\\\n]*){0,1000}"|'[^'\n]*'|\\.|\?[.?:]|[=!]==?/;
 /** Each nests what follows it, until the statement or the item of a list ends. */
 const NESTS =
-  /=>|[?!~]|[-+](?= [-+])|=(?=\s*[\w$]+\s*=[^=>])|<(?=[\w>])|\b(?:else|if|while|for|await|typeof|void|new)\b/;
-const ENDS = /,|;(?!\s*else\b)|(?<!\b(?:else|await)|[>?:=!~(+-])\n(?!\s*(?:else\b|[?:]))/;
+  /=>|[?!~]|[-+](?= [-+])|=(?=\s{0,99}[\w$]+\s{0,99}=[^=>])|<(?=[\w>])|\b(?:else|if|while|for|await|typeof|void|new)\b/;
+const ENDS = /,|;(?!\s{0,99}else\b)|(?<!\b(?:else|await)|[>?:=!~(+-])\n(?!\s{0,99}(?:else\b|[?:]))/;
 const TOKEN = new RegExp(`${PASSED_OVER.source}|([([{])|([)\\]}])|(${ENDS.source})|(<\\/|\\/>)|(${NESTS.source})`, 'g');
 
 export function assertShallow(file: string, source: string): void {

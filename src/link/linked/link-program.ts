@@ -51,8 +51,8 @@ function plannedModules(plan: Plan, routes: LoadRoutes, pieces: Map<string, Piec
     const { file, format, owner } = node.module;
     if (file.endsWith('.css')) return { contents: '', loader: 'empty' };
     if (!isCode(node.module)) {
-      const inClone = plan.asInClone.get(file);
-      const contents = inClone ? decodeText(inClone) : readText(file, !!owner);
+      const substitute = plan.substitutes.get(file);
+      const contents = substitute ? decodeText(substitute) : readText(file, !!owner);
       if (format === 'json') assertShallow(file, contents);
       return { contents, loader: format === 'json' ? 'json' : 'text' };
     }

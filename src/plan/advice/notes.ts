@@ -21,8 +21,11 @@ function noteOnClimbing({ context, selection, usedPaths }: Plan, { files }: Cont
   return climbing && !context.options.dataDir && !hasWarning ? [note] : [];
 }
 
-function noteOnChangedState({ context, asInClone }: Plan): string[] {
-  const paths = [...asInClone.keys()].map((file) => context.project.pathOf(file)).join(', ');
+function noteOnChangedState({ context, substitutes }: Plan): string[] {
+  const paths = [...substitutes.keys()]
+    .map((file) => context.project.pathOf(file))
+    .filter((path) => path !== 'package.json')
+    .join(', ');
   const note = `The program writes ${paths}, so git's version is embedded and not yours. To embed your changes, stage them with git add.`;
   return paths ? [note] : [];
 }

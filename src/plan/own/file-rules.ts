@@ -13,7 +13,7 @@ import { displayPath } from '../../project/read-text.js';
 import { Excerpt, isSample } from '../../project/secrets.js';
 import { Checkout, NAMED_AS_SETTINGS } from './rules/checkout.js';
 import type { Reason } from './rules/reasons.js';
-import { SecretRules } from './rules/secret-rules.js';
+import { SecretRules, withoutSecretScripts } from './rules/secret-rules.js';
 
 export const isBuiltFile = (file: string): boolean =>
   !!attempt(() => readStart(file, 4096).includes('(polyglot format '));
@@ -108,7 +108,8 @@ export class FileRules {
 
   /** For the entry and its package.json, which cannot stay out. */
   holdsUnaskedToken(file: string): boolean {
-    return !this.wishes.namedFiles.has(file) && this.secrets.holdsNewToken(new Excerpt(file));
+    const excerpt = new Excerpt(file, this.substituteFor(file)?.toString());
+    return !this.wishes.namedFiles.has(file) && this.secrets.holdsNewToken(excerpt);
   }
 
   /** Whether an install lacks it. Only `files` can say so, and only of a command whose entry it publishes. */
@@ -146,8 +147,15 @@ export class FileRules {
     return isInNoClone && isFile(path) && !isScript(path) ? 'not in git, and written by the program' : undefined;
   }
 
-  /** A tracked `sent.json` that the author's runs have filled goes in as a clone has it. */
-  contentsInClone(file: string): Buffer | undefined {
+  /**
+   * What goes in instead of the file on disk, if anything does. A tracked `sent.json` that the author's runs have filled
+   * goes in as a clone has it.
+   */
+  substituteFor(file: string): Buffer | undefined {
+    if (file === this.project.fileAt('package.json')) {
+      const json = !this.wishes.namedFiles.has(file) && withoutSecretScripts(this.project.json);
+      return json ? Buffer.from(`${JSON.stringify(json, null, 2)}\n`) : undefined;
+    }
     const isRewritten = !this.includedFiles.has(file) && this.state?.isWrittenByName(file);
     return isRewritten ? this.git.contentsBeforeChanges(file) : undefined;
   }

@@ -4,10 +4,11 @@ import { dirname, extname } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { isScript, namesIn, needsCompiling, readStart } from '../../project/files.js';
 import type { Context } from '../context.js';
-import type { ModuleGraph, Reach } from '../module-graph.js';
+import type { GraphNode, ModuleGraph, Reach } from '../module-graph.js';
 import { isStray } from '../packages/brought-along.js';
 import type { Choice } from './choose-files.js';
 import { matcherOf } from './path-uses.js';
+import { settingsOfPackages } from './working/working-names.js';
 
 const SEARCHED_BYTES = 500_000;
 const WEB_FOLDER = /(^|\/)(public|static|assets|www|web|webui|ui|client|browser|frontend|site)\//;
@@ -38,14 +39,35 @@ function isForBrowser(file: string, path: string): boolean {
   return signs.filter(Boolean).length >= 2 && !USES_NODE.test(text);
 }
 
-/** Whether one package, or the user's code, both lists folders and computes what it loads, as a framework does. */
-function loadsWhatItLists({ all }: ModuleGraph): boolean {
+/** The code that lists folders and can load what it finds, as a framework does. A small package may load for it. */
+function codeOfListers({ all }: ModuleGraph): string[] {
   const loaders = new Set(all.flatMap(({ module }) => (module.traits.has('computes') ? [module.owner] : [])));
-  const direct = (node: (typeof all)[number]): boolean =>
-    loaders.has(node.module.owner) ||
-    // The loading may be left to a small helper, such as `import-from`.
-    node.edges.some(({ target }) => target.is === 'module' && !!target.found && loaders.has(target.found.package));
-  return all.some((node) => node.reach !== 'stray' && direct(node) && LISTS_FOLDERS.test(node.module.code));
+  const canLoad = ({ module, edges }: GraphNode): boolean =>
+    loaders.has(module.owner) ||
+    edges.some(({ target }) => target.is === 'module' && !!target.found && loaders.has(target.found.package));
+  const nodes = all.filter((node) => node.reach !== 'stray' && canLoad(node));
+  return nodes.map(({ module }) => module.code).filter((code) => LISTS_FOLDERS.test(code));
+}
+
+/** Gives a test for the scripts that only git's tracking has added, and that a framework may still load. */
+function loadableIfTracked(context: Context, graph: ModuleGraph): (file: string) => boolean {
+  const { project, rules } = context;
+  const listers = codeOfListers(graph);
+  const settings = settingsOfPackages(context, graph);
+  const isListed = (folder: string): boolean =>
+    listers.some((code) => new RegExp(`["'\`/]${folder}["'\`/]`).test(code));
+  return (file) => {
+    const path = project.pathOf(file);
+    if (!path.includes('/')) return settings.has(file);
+    // Beside a compiled entry, TypeScript is only the source of what runs.
+    const isSource = needsCompiling(file) && !!rules.checkout.outputFolderOfEntry();
+    const isOtherProject =
+      project.nearestManifest(file, (json) => Object.keys(json).join() !== 'type') !==
+      project.nearestManifest(project.fileAt('_'));
+    const forDevelopers = FOR_DEVELOPERS.exec(path)?.[1];
+    const isApart = isOtherProject || isStray(path) || (!!forDevelopers && !isListed(forDevelopers));
+    return listers.length > 0 && !isSource && !isApart && !isForBrowser(file, path);
+  };
 }
 
 /** Gives each embedded script that may run, with how likely that is. */
@@ -53,7 +75,7 @@ export function findOwnScripts(context: Context, graph: ModuleGraph, choice: Cho
   const { project, rules, options } = context;
   const { selection, usedPaths } = choice;
   const canRun = canRunScripts(graph);
-  const hasFramework = !!options.includeTracked && canRun && loadsWhatItLists(graph);
+  const isLoadable = options.includeTracked && canRun ? loadableIfTracked(context, graph) : () => false;
   const isCopied = matcherOf(usedPaths.filter(({ use }) => use === 'copy'));
 
   function reachOf(file: string): Reach | undefined {
@@ -61,16 +83,7 @@ export function findOwnScripts(context: Context, graph: ModuleGraph, choice: Cho
     if (!canRun || !(runsOnNode(file) || file.endsWith('.node'))) return;
     const [naming, path] = [selection.files.get(file), project.pathOf(file)];
     const isInOtherProject = ![undefined, project.folder].includes(project.nearestManifest(file, (json) => json.name));
-    if (naming === 'tracked') {
-      // Beside a compiled entry, TypeScript is only the source of what runs.
-      const isSource = needsCompiling(file) && !!rules.checkout.outputFolderOfEntry();
-      const isApart =
-        !path.includes('/') ||
-        FOR_DEVELOPERS.test(path) ||
-        project.nearestManifest(file) !== project.nearestManifest(project.entry);
-      const isListed = hasFramework && !isSource && !isApart && !isStray(path) && !isForBrowser(file, path);
-      return isListed ? 'guessed' : undefined;
-    }
+    if (naming === 'tracked') return isLoadable(file) ? 'guessed' : undefined;
     if (!selection.run.has(file) && (isCopied(file) || isForBrowser(file, path))) return;
     if (naming === 'as text' || isStray(path) || (naming !== 'alone' && isInOtherProject)) return 'stray';
     // A tool that works from what npm publishes cannot need its `scripts/build.js`.

@@ -4,6 +4,7 @@
 import { basename } from 'node:path';
 import { isFile, isModuleFile } from '../../../project/files.js';
 import type { GitRules } from '../../../project/git/git-rules.js';
+import type { PackageJson } from '../../../project/package-json.js';
 import type { Project } from '../../../project/project.js';
 import { Excerpt, hasSecretName, isSample } from '../../../project/secrets.js';
 import { isSettingsData } from '../../../project/settings-text.js';
@@ -12,6 +13,7 @@ import { type Checkout, isShort, NAMED_AS_SETTINGS } from './checkout.js';
 const PART_OF_PROGRAM = /\.(html?|css|svg|wasm|node|map|tsbuildinfo|d\.[cm]?ts)$/;
 /** Their keys are the names of packages, such as `jsonwebtoken`. */
 const MANIFEST = /^(package(-lock)?|[jt]sconfig)\.json$/;
+const SETTING_IN_SCRIPT = /\S+=\S+|\S+:\/\/\S+|\bBearer \S+/g;
 const VARIABLES = /^\.(env[\w.-]*|npmrc|yarnrc[\w.]*)$/;
 
 export class SecretRules {
@@ -86,4 +88,13 @@ export class SecretRules {
     const originals = this.checkout.isBuildOutput(file) ? git.trackedFilesNamed(basename(file)) : [file];
     return excerpt.without(originals.map((each) => git.committedTextOf(each) ?? '').join('\n')).holdsCredential();
   }
+}
+
+/** `API_KEY=… node job.js` in a script. The package.json must go in, so it goes in without that script. */
+export function withoutSecretScripts(json: PackageJson): PackageJson | undefined {
+  const holdsSecret = (script: unknown): boolean =>
+    new Excerpt('', `${`${script}`.match(SETTING_IN_SCRIPT)?.join('\n') ?? ''}\n`).holdsCredential();
+  const scripts = Object.entries(json.scripts ?? {});
+  const kept = scripts.filter(([, script]) => !holdsSecret(script));
+  return kept.length < scripts.length ? { ...json, scripts: Object.fromEntries(kept) } : undefined;
 }

@@ -32,7 +32,7 @@ function namedByPackages({ all }: ModuleGraph): string[] {
 const mentionedSettings = new WeakMap<SourceModule, string[]>();
 
 /** The project's files of settings that a package names in full, and may look for in the working folder. */
-function settingsOfPackages({ project }: Context, { all }: ModuleGraph): Map<string, Package> {
+export function settingsOfPackages({ project }: Context, { all }: ModuleGraph): Map<string, Package> {
   const names = namesIn(project.folder).filter((name) => SETTINGS_OF_A_TOOL.test(name) && !MARKS_A_PROJECT.test(name));
   /** Each module is searched once, however many rounds the plan takes. */
   function mentionedIn(module: SourceModule): string[] {
