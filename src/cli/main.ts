@@ -15,7 +15,7 @@ const cli = cac('polyglot');
 
 // Each command's code loads only when it runs.
 const build = cli
-  .command('build [entry]', 'Build a program, or each command of a package, into one file')
+  .command('build [entry]', 'Build a program or a package into one file')
   .example('  polyglot build app.ts -o tool')
   .example('  polyglot build cli.js --minify --target node22 --include "templates/**"')
   .example('  polyglot build backup.ts --lock --timeout 10m --quiet-success --require-env TOKEN')
@@ -29,7 +29,7 @@ for (const option of build.options) option.config.default = undefined;
 addCheckCommand(cli);
 
 cli
-  .command('inspect <file>', 'Check a built file and show what it holds, without running it')
+  .command('inspect <file>', 'Show what a built file holds, without running it')
   .option('--json', 'Print it as JSON')
   .option('--licenses', 'Print the licence texts of its packages')
   .option('--extract <folder>', 'Write its code and files to a new folder')
@@ -52,7 +52,7 @@ cli
   );
 
 cli
-  .command('cron <action> [file]', 'Schedule a built file: add, list, remove or test')
+  .command('cron <action> [file]', 'Schedule a built file: add, list, remove, test')
   .usage('cron add|list|remove|test [file] [options] [-- arguments]')
   .option('--host <host>', 'Do it on [user@]host, through ssh')
   .option('--schedule <fields>', "add: when to run, as in '45 10 * * *' or @daily")
@@ -74,7 +74,7 @@ cli
   .action(async (action, file, flags) => (await import('./cron/cron-command.js')).cronCommand(action, file, flags));
 
 cli
-  .command('cache <action>', 'Show (dir) or empty (clean) the cache that built files use')
+  .command('cache <action>', 'Show (dir) or empty (clean) the cache')
   .example('  polyglot cache dir')
   .example('  polyglot cache clean')
   .action(async (action) => (await import('./cache-command.js')).cacheCommand(action));

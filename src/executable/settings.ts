@@ -54,9 +54,9 @@ function loadedDotenvs({ context, selection, nodeFlags }: Plan, contents: Conten
     .filter(({ path, outside }) => outside && isDotenvName(path))
     .sort((a, b) => b.path.length - a.path.length)
     .flatMap(({ path, outside }): LoadedDotenv[] => {
-      const working = selection.working.get(context.project.fileAt(path));
+      const working = selection.fromWorkingFolder.get(context.project.fileAt(path));
       return [
-        ...(working?.isOnly ? [] : [{ path, outside }]),
+        ...(working === 'only' ? [] : [{ path, outside }]),
         ...(working ? [{ path, isWorking: true, outside }] : []),
       ];
     });

@@ -68,7 +68,10 @@ testIf(canRun, 'the server takes the manifests, and the title and each argument 
 
 testIf(canRun, 'a job gets its variables from the Secret, and keeps its state and log on the volume', () => {
   const flags = ['--lock', '--retries', '2', '--retry-delay', '10ms', '--log', 'job.log', '--require-env', 'TOKEN'];
-  for (const [title, layout] of [['Rooted job', ['--data-dir', '.', '--chdir', '.']]]) {
+  for (const [title, layout] of [
+    ['Plain job', []],
+    ['Rooted job', ['--data-dir', '.', '--chdir', '.']],
+  ]) {
     const job = buildTool(COUNTER, [...flags, ...layout]);
     const printed = manifests(job, '--title', title, '--volume', 'data');
     const cronJob = apply(printed);
