@@ -61,7 +61,7 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     forNativeCode: pathsForNativeCode(plan),
     written: plan.written.map(({ pattern }) => sourceOfPattern(project.pathOf(pattern))).sort(),
     handedOn: [...selection.handedOn].map((folder) => project.pathOf(folder)).sort(),
-    working: byPath([...selection.working].map(([path, { isOnly }]) => [path, isOnly])),
+    working: byPath([...selection.fromWorkingFolder].map(([path, use]) => [path, use === 'only'])),
     aliases: [...selection.aliases].map(([name, paths]) => [
       name.replace(HOLE, '*'),
       paths.map((path) => project.pathOf(path).replace(HOLE, '*')),

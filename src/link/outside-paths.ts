@@ -33,17 +33,18 @@ export function pathsForNativeCode(plan: Plan): string[] {
     .filter(({ use, from, pattern }) => from === 'working folder' && /name|store/.test(use) && !pattern.includes(HOLE))
     .map(({ pattern }) => pattern);
   const filled = data.filter((file) => /\/\.(git)?(keep|ignore)$/.test(file)).map(dirname);
-  const stateFolders = [...selection.beside.keys()].filter(isDatabase).map(dirname);
+  const relative = usedPaths.flatMap(({ from, pattern }) => (from === 'working folder' ? pattern : []));
+  const stateFolders = [...selection.beside.keys(), ...relative].filter(isDatabase).map(dirname);
   const folders = [...filled, ...stateFolders, ...handed.map(dirname)].filter((each) => selection.folders.has(each));
   return asPaths(plan, [...data.filter((file) => isDatabase(file) || handed.includes(file)), ...folders]);
 }
 
 /** Each is as high as it can be: `docs`, and not each file in it. */
 function unpublishedIn(plan: Plan, folder: string, held: string[]): string[] {
-  const { git } = plan.context.rules;
+  const { rules } = plan.context;
   return namesIn(folder).flatMap((name) => {
     const path = `${folder}/${name}`;
-    if (!git.isTracked(path) || git.isPublished(path)) return [];
+    if (!rules.git.isTracked(path) || rules.git.isPublished(path)) return [];
     if (!held.some((file) => isWithin(file, path))) return path;
     return isFolder(path) ? unpublishedIn(plan, path, held) : [];
   });
@@ -59,11 +60,11 @@ export function commandLayoutOf(plan: Plan): CommandLayout {
     project.entry,
     ...[...files.keys(), ...selection.folders].filter((file) => !file.includes('/node_modules/')),
   ];
-  const isDeclared = Array.isArray(project.json.files) && rules.git.isPublished(project.entry);
+  const tracked = rules.isAsPublished ? unpublishedIn(plan, project.folder, held) : [];
   return {
     name: `${project.nearestJson(project.entry, (json) => json.name).name}`,
     leftOut: asPaths(plan, leftOut),
     named: asPaths(plan, named),
-    unpublished: isDeclared ? asPaths(plan, unpublishedIn(plan, project.folder, held)) : [],
+    unpublished: asPaths(plan, [...tracked, ...selection.absent]),
   };
 }

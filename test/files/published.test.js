@@ -28,6 +28,19 @@ test('a folder that is published in part goes in as it is published', () => {
   succeeds(tool.run(), "[ 'a.html' ]\n");
 });
 
+test('"files" is read as npm reads it, with braces and exceptions', () => {
+  const json = { ...MANIFEST, files: ['out', '!out/drafts', '!*.tmp', './data/**/*.{csv,json}'] };
+  const names = ['out/drafts/a.txt', 'out/a.tmp', 'out/a.txt', 'data/a/b.csv', 'data/c.json', 'data/d.md'];
+  const tool = build('global.top = __dirname', {
+    'package.json': json,
+    ...Object.fromEntries(names.map((name) => [name, '1'])),
+  });
+  assert.equal(
+    tool.files.map(({ path }) => path),
+    ['data/a/b.csv', 'data/c.json', 'out/a.txt', 'package.json'],
+  );
+});
+
 test('an unpublished file that the code cannot do without goes in, with a warning', () => {
   const code = `console.log(fs.readFileSync(path.join(__dirname, '../help.txt'), 'utf8'))`;
   const tool = build(code, { 'help.txt': 'help' });

@@ -112,11 +112,16 @@ export class FileRules {
     return !this.wishes.namedFiles.has(file) && this.secrets.holdsNewToken(excerpt);
   }
 
-  /** Whether an install lacks it. Only `files` can say so, and only of a command whose entry it publishes. */
+  /** Only `files` can say what an install has, and only of a command whose entry it publishes. */
+  get isAsPublished(): boolean {
+    const { project, git } = this;
+    return Array.isArray(project.json.files) && project.isCommand && git.isPublished(project.entry);
+  }
+
+  /** Whether an install lacks it. */
   isUnpublished(path: string): boolean {
     const { project, git } = this;
-    const isAsPublished = Array.isArray(project.json.files) && project.isCommand && git.isPublished(project.entry);
-    if (!isAsPublished || !isWithin(path, project.folder) || isInstalled(`${path}/`)) return false;
+    if (!this.isAsPublished || !isWithin(path, project.folder) || isInstalled(`${path}/`)) return false;
     const isPublished = (file: string): boolean =>
       git.isPublished(file) ||
       ALWAYS_PUBLISHED.test(project.pathOf(file)) ||

@@ -57,7 +57,7 @@ export async function followPathsEverywhere({ rules }: Context, graph: ModuleGra
     edges.some(({ target: { file } }) => file && !isInstalled(file) && rules.git.isIgnored(file));
   const mayHaveState = (): boolean => own.some((node) => node.module.uses?.flows.uses.length || loadsIgnored(node));
   // nunjucks.configure('views'), or try { require('orm') }
-  const usesPackages = own.length < graph.all.length;
+  const usesPackages = own.length < graph.all.length || graph.loadsBuiltin('node:sqlite');
   if (own.length > MOST_FOLLOWED_MODULES || !(usesPackages || mayHaveState())) return;
   for (const { module, edges } of own.filter((node) => isCode(node.module) && !node.module.uses)) {
     const { uses, loads } = await withOwnUses(module);

@@ -2,13 +2,32 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import type { Ignore } from 'ignore';
 import { isFile, isFolder, isInstalled, isWithin, walk } from '../files.js';
-import { ancestors, commandsOf } from '../package-json.js';
+import { ancestors, commandsOf, type PackageJson } from '../package-json.js';
 import type { Project } from '../project.js';
 import { decodeText, readText } from '../read-text.js';
 import { Repository, repositoryAbove } from './repository.js';
 
 const matcherOf = (patterns: string | string[]): Ignore =>
   createRequire(import.meta.url)('ignore')({ ignorecase: false }).add(patterns);
+
+/** `*.{js,json}` as two patterns. */
+function withoutBraces(pattern: string): string[] {
+  const [braces, choices] = /\{([^{}]*,[^{}]*)\}/.exec(pattern) ?? [];
+  if (!braces || !choices) return [pattern];
+  return choices.split(',').flatMap((choice) => withoutBraces(pattern.replace(braces, () => choice)));
+}
+
+/** npm reads `files` as .gitignore patterns from the package's folder, but a later `!` holds inside a folder too. */
+function publishedMatcherOf(json: PackageJson): (path: string) => boolean {
+  const listed = Array.isArray(json.files) ? json.files.map(String) : [];
+  const rules = [...listed.flatMap(withoutBraces), ...commandsOf(json).map(([, path]) => path)].map((pattern) => {
+    const isNegated = pattern.startsWith('!');
+    // `!*.map` means any depth, and `!(a|b)` in a glob is taken for any name.
+    const glob = pattern.replace(/^!/, '').replace(/[!@+?*]\(.*?\)/g, '*');
+    return { isNegated, matcher: matcherOf(isNegated && !glob.includes('/') ? glob : glob.replace(/^(\.?\/)?/, '/')) };
+  });
+  return (path) => rules.findLast(({ matcher }) => matcher.ignores(path))?.isNegated === false;
+}
 
 /** What git tracks and ignores around the project, and what `files` in its package.json publishes. */
 export class GitRules {
@@ -18,7 +37,7 @@ export class GitRules {
   private readonly matchers = new Map<string, Ignore | undefined>();
   private readonly covered = new Map<string, boolean>();
   private byName: Map<string, string[]> | undefined;
-  private published: Ignore | undefined;
+  private published: ((path: string) => boolean) | undefined;
 
   constructor(private readonly project: Project) {
     this.own = this.repositoryAt(project.folder);
@@ -110,11 +129,8 @@ export class GitRules {
   isPublished(file: string): boolean {
     const { json, folder } = this.project;
     if (!isWithin(file, folder) || file === folder) return false;
-    const listed = Array.isArray(json.files) ? json.files.map(String) : [];
-    const patterns = [...listed, ...commandsOf(json).map(([, path]) => path)];
-    // npm reads them as .gitignore patterns that start from the package's folder.
-    this.published ??= matcherOf(patterns.map((pattern) => pattern.replace(/^(!?)(\.?\/)?/, '$1/')));
-    return this.published.ignores(relative(folder, file) + (isFolder(file) ? '/' : ''));
+    this.published ??= publishedMatcherOf(json);
+    return this.published(relative(folder, file) + (isFolder(file) ? '/' : ''));
   }
 
   /** The nearest `.gitignore` that speaks of the path decides. */
