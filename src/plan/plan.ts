@@ -9,10 +9,10 @@ import {
   warnOfAbsentGit,
   warnOfAbsentModules,
   warnOfClimbing,
+  warnOfCodeLeftOut,
   warnOfEmbeddedTokens,
   warnOfIgnoredData,
   warnOfOutputName,
-  warnOfTypeScriptLeftOut,
   warnOfUnpublished,
 } from './advice/file-warnings.js';
 import { warnOfOtherRuntimes } from './advice/other-runtimes.js';
@@ -129,7 +129,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ...warnOfSharedNames(context, selection),
     ...warnOfSettingsScripts(context, graph, selection),
     ...warnOfWideExcludes(context, gathered),
-    ...warnOfTypeScriptLeftOut(context, graph),
+    ...warnOfCodeLeftOut(context, graph),
     ...warnOfDevelopmentCopies(context, gathered),
     ...warnOfExternals(context, gathered),
     ...(native.files.size > 0 ? warnOfDroppedRights(graph) : []),

@@ -57,6 +57,13 @@ test('one that it only tests for is absent, be it a file, a folder or a module',
   succeeds(tool.run(), 'false false\ninstalled\n');
 });
 
+test('one that it tests for and writes is its state, which starts afresh', () => {
+  const code = `const file = path.join(__dirname, '../seen.txt'); console.log(fs.existsSync(file)); fs.writeFileSync(file, '')`;
+  const tool = build(code, { 'seen.txt': 'AUTHOR' });
+  assert.equal([tool.outside, tool.holds('AUTHOR')], [['../seen.txt'], false]);
+  for (const expected of ['false\n', 'true\n']) succeeds(tool.run(), expected);
+});
+
 const LOADER = installed('loader', { 'index.js': 'module.exports = (name) => require(name)' });
 
 test('a development dependency never comes by a word, or by a script that a word has matched', () => {
@@ -75,6 +82,11 @@ const PEER = { peerDependencies: { tidy: '*' }, peerDependenciesMeta: { tidy: { 
 const TRIES_TIDY = `import('tidy').then(() => console.log('tidied'), () => console.log('plain'))`;
 for (const [importer, files] of Object.entries({
   'the command': { 'cli.mjs': TRIES_TIDY, 'package.json': { bin: 'cli.mjs', devDependencies: { tidy: '*' }, ...PEER } },
+  'a module that is loaded late': {
+    'cli.mjs': TRIES_TIDY.replace('tidy', './format.mjs'),
+    'format.mjs': `import 'tidy'`,
+    'package.json': { bin: 'cli.mjs', devDependencies: { tidy: '*' }, ...PEER },
+  },
   'a package': {
     'cli.mjs': `import 'writer'`,
     'package.json': { bin: 'cli.mjs', dependencies: { writer: '*' }, devDependencies: { tidy: '*' } },

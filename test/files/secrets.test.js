@@ -103,6 +103,7 @@ test('code is searched for well-known tokens that were never committed, and for 
     );
   const leaking = build('', `'${TOKEN}'`);
   assert.equal([leaking.outside, leaking.holds(TOKEN)], [['api.js'], false]);
+  assert.match(leaking.warnings[0].message, /^dist\/api\.js is imported, but was left out.*--include dist\/api\.js/);
   succeeds(build(`'${TOKEN}'`, `'${TOKEN}'`).run(), '34\n');
   succeeds(build('', `[{ credentials: 'include', STORAGE_KEY: 'todos' }]`).run(), '1\n');
 });
@@ -129,7 +130,7 @@ test('package.json goes in without a script that sets a secret', () => {
 
 test('a token in the entry gets a warning', () => {
   const build = (flags) => buildCheckout('job.js', { 'job.js': '' }, { 'job.js': `'${TOKEN}'` }, { flags });
-  assert.match(build([]).warnings[0].message, /^job\.js holds a token.*--include job\.js/);
+  assert.match(build([]).warnings[0].message, /^job\.js must be embedded, but it holds a token.*--include job\.js/);
   assert.equal(build(['--include', 'job.js']).warnings, []);
 });
 
@@ -149,6 +150,21 @@ for (const flags of [[], ['--no-bundle']]) {
     succeeds(tool.run(), 'live\n');
   });
 }
+
+test('what a workspace’s package has compiled from committed sources is no secret', () => {
+  const files = {
+    '.gitignore': 'node_modules\ndist',
+    'job/package.json': { name: 'job' },
+    'job/job.mjs': `import { options } from 'api'; console.log(options)`,
+    'api/package.json': { name: 'api', type: 'module', main: 'dist/config.js' },
+    'api/src/config.ts': '',
+  };
+  const later = {
+    'api/dist/config.js': `export const options = { credentials: 'include' }`,
+    'node_modules/api': { link: '../api' },
+  };
+  succeeds(buildCheckout('job/job.mjs', files, later).run(), "{ credentials: 'include' }\n");
+});
 
 test('where git cannot be run, the build says so and takes nothing as committed', () => {
   const cwd = folder({ 'job.js': `require('./smtp.json')`, 'smtp.json': login, '.git/HEAD': '' });

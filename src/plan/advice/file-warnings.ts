@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { isDatabase } from '../../contract/layout.js';
 import type { Warning } from '../../options/polyglot-error.js';
 import { isInstalled, isScript, isWithin, needsCompiling } from '../../project/files.js';
 import { fixedPart } from '../../project/path-patterns.js';
@@ -10,9 +11,14 @@ import { settingsInManifest } from '../own/escaped-place.js';
 import { excludeFlagFor, includeFlagFor } from '../own/file-rules.js';
 import { outsidePathOf } from '../own/kinds.js';
 import type { UsedPath } from '../own/path-uses.js';
+import { NAMED_AS_SETTINGS } from '../own/rules/checkout.js';
 import type { Selection } from '../own/selection.js';
 
 const MOST_WARNINGS_FOR_FOLDER = 3;
+const HOLDS_TOKEN = 'it holds a token or a private key that was never committed';
+
+const remedyForToken = (file: string): string =>
+  `Read that from a variable instead. If it is no secret, add ${includeFlagFor(file)}.`;
 
 /** Git-ignored data may be a generated asset, or the developer's own state. Only the user knows. */
 export function warnOfIgnoredData({ rules, project }: Context, files: string[]): Warning[] {
@@ -38,16 +44,22 @@ export function warnOfIgnoredData({ rules, project }: Context, files: string[]):
   });
 }
 
-/** Node cannot be relied on to load TypeScript from beside the executable. */
-export function warnOfTypeScriptLeftOut(context: Context, graph: ModuleGraph): Warning[] {
-  const leftOut = graph.own.flatMap(({ edges }) =>
+/** An operator can supply a script of settings, but not other code, and Node cannot be relied on to load TypeScript. */
+export function warnOfCodeLeftOut(context: Context, graph: ModuleGraph): Warning[] {
+  const { rules } = context;
+  const leftOut = graph.all.flatMap(({ edges }) =>
     edges.flatMap(({ target }) => (target.is === 'beside' ? target.file : [])),
   );
-  return [...new Set(leftOut.filter((file) => needsCompiling(file) && context.rules.reasonToLeave(file)))].map(
-    (file) => ({
-      message: `${displayPath(file)} is imported, but was left out: ${context.rules.reasonToLeave(file)}. Put it at ${outsidePathOf(context, file).replace(/ts$/, 'js')} as JavaScript, or add --include ${displayPath(file)}.`,
-    }),
-  );
+  return [...new Set(leftOut.filter(isScript))].flatMap((file) => {
+    const reason = rules.reasonToLeave(file);
+    const isSettings = rules.checkout.isSettingsScript(file) || NAMED_AS_SETTINGS.test(file);
+    if (reason === 'may be a secret' && !isSettings && rules.holdsUnaskedToken(file))
+      return {
+        message: `${displayPath(file)} is imported, but was left out, because ${HOLDS_TOKEN}. ${remedyForToken(file)}`,
+      };
+    const message = `${displayPath(file)} is imported, but was left out: ${reason}. Put it at ${outsidePathOf(context, file).replace(/ts$/, 'js')} as JavaScript, or add ${includeFlagFor(file)}.`;
+    return reason && needsCompiling(file) ? { message } : [];
+  });
 }
 
 /** What the program reads or writes there. A key among a folder's test data is no reason to move the program's files. */
@@ -90,7 +102,7 @@ export function warnOfEmbeddedTokens({ project, rules }: Context, held: string[]
   return files
     .filter((file) => rules.holdsUnaskedToken(file))
     .map((file) => ({
-      message: `${displayPath(file)} holds a token or a private key that was never committed, and anyone who has the built file can read it. Read it from a variable instead. If it is no secret, add ${includeFlagFor(file)}.`,
+      message: `${displayPath(file)} must be embedded, but ${HOLDS_TOKEN}. ${remedyForToken(file)}`,
     }));
 }
 
@@ -110,20 +122,19 @@ export function warnOfUnpublished({ rules }: Context, embedded: string[]): Warni
 
 /** A job built to `dist/data` could not keep `data/seen.json` beside itself. */
 export function warnOfOutputName(context: Context, selection: Selection, used: UsedPath[]): Warning[] {
-  const { project, options } = context;
+  const { options } = context;
   const name = basename(options.output);
   const written = used.filter(
     ({ use, from }) => use === 'write' && (from === 'place' || (from === 'working folder' && !!options.chdir)),
   );
-  // A command reads its embedded files from its private folder, and so does any program with its scripts.
-  const defaults = project.isCommand
-    ? []
-    : [...selection.files].flatMap(([file, naming]) => (naming === 'tracked' || isScript(file) ? [] : file));
-  const paths = [...selection.beside.keys(), ...written.map(({ pattern }) => pattern), ...defaults];
+  // Other embedded files are read from the cache, and need no folder there.
+  const databases = [...selection.files.keys()].filter(isDatabase);
+  const supplied = [...selection.beside.keys()].filter((path) => !selection.incidental.has(path));
+  const paths = [...supplied, ...written.map(({ pattern }) => pattern), ...databases];
   const clash = paths
     .map((path) => outsidePathOf(context, path, selection))
-    .find((path) => path.startsWith(`${name}/`));
-  const message = `the output is named ${name}, and the program needs a folder of that name beside it, for ${clash?.replaceAll('\0', '*')}. Give the output another name with -o.`;
+    .find((path) => path.startsWith(`${name}/`) || path === name);
+  const message = `the output is named ${name}, and the program needs that name beside it, for ${clash?.replaceAll('\0', '*')}. Give the output another name with -o.`;
   return clash ? [{ message }] : [];
 }
 

@@ -63,6 +63,7 @@ function warnOfGlobal(name: string, modules: SourceModule[], all: SourceModule[]
   for (const module of users) {
     const nodes = nodesOf(module);
     const scopes = new Scopes(nodes, new Set([name]));
+    // try { Bun.version } catch {} is a test too.
     const use = nodes.find(
       (node) => scopes.isGlobal(node, name) && !(CURES[name] && isInsideTry(node) && /\bcatch\s*\{/.test(module.code)),
     );

@@ -6,7 +6,7 @@ import { isOptionalPeer } from '../../project/package-json.js';
 import { displayPath } from '../../project/read-text.js';
 import type { Context } from '../context.js';
 import type { Gathered } from '../gather.js';
-import { isLoad, type ModuleGraph } from '../module-graph.js';
+import { type GraphNode, isLoad, type ModuleGraph } from '../module-graph.js';
 
 /** A larger package that can change the user, such as a process manager, does so only when it is told to. */
 const SMALL_PACKAGE_BYTES = 5000;
@@ -47,14 +47,19 @@ export function warnOfWasmImports(graph: ModuleGraph, { major, minor }: NodeRequ
 export function neededPackages({ project, rules }: Context, graph: ModuleGraph): Set<string> {
   const { dependencies, optionalDependencies } = project.json;
   const needed = new Set([...Object.keys({ ...dependencies, ...optionalDependencies }), ...rules.includedPackages]);
-  for (const { module, edges, reach } of graph.all) {
+  const atStart = graph.closure([graph.get(project.entry) as GraphNode], ({ kind }) => kind === 'import');
+  for (const node of graph.all) {
+    const { module, edges, reach } = node;
     const json = module.owner?.json ?? project.json;
-    for (const name of Object.keys(module.owner?.json.dependencies ?? {})) needed.add(name);
+    const { dependencies, peerDependencies } = module.owner?.json ?? {};
+    for (const name of Object.keys({ ...dependencies, ...peerDependencies }))
+      if (!isOptionalPeer(json, name)) needed.add(name);
     if (module.file === project.entry && module.owner) needed.add(module.owner.name);
     for (const { target, kind, isOptional } of reach === 'stray' ? [] : edges) {
       const name = target.is === 'module' && target.found?.package.name;
-      const isAlways = kind === 'import' && reach === 'certain' && !module.owner;
-      if (name && (isAlways || !(isOptional || isOptionalPeer(json, name)))) needed.add(name);
+      const isAlways = kind === 'import' && atStart.has(node);
+      if (name && (isAlways || !(isOptional || [json, project.json].some((each) => isOptionalPeer(each, name)))))
+        needed.add(name);
     }
   }
   return needed;

@@ -40,6 +40,7 @@ export interface StateRules {
   reasonIfIgnored(file: string, path: string): Reason | undefined;
   /** A database counts unless the code opens that very file to read it. */
   isLogOrDatabase(file: string, path: string): boolean;
+  isWritten(file: string): boolean;
   /** The code is ready for its absence, by a test for existence or a `try`. */
   isOptional(file: string): boolean;
   /** The code writes this very file, and not just its folder or some file of the same name. */
@@ -133,7 +134,14 @@ export class FileRules {
 
   /** A command that tests for its `tsconfig.json` must find itself installed, and not in its checkout. */
   isAbsentFromInstall(path: string): boolean {
-    return !!this.state?.isOptional(path) && this.isUnpublished(path) && !this.checkout.isAuthorsOwn(path);
+    const isOptional = !!this.state?.isOptional(path) && this.isUnpublished(path);
+    // The operator's own files, and state, are still looked for.
+    return (
+      isOptional &&
+      !this.checkout.isAuthorsOwn(path) &&
+      !(isFile(path) && this.reasonAsPrivate(path)) &&
+      !this.reasonAsState(path)
+    );
   }
 
   /** Any file at the output's place but an earlier build is a source, which the build must refuse to overwrite. */
@@ -144,6 +152,8 @@ export class FileRules {
   reasonAsState(path: string): Reason | undefined {
     if (!this.state || this.includedFiles.has(path)) return;
     if (this.checkout.isAuthorsOwn(path)) return this.state.reasonIfIgnored(path, this.project.pathOf(path));
+    if (this.isAsPublished && this.state.isWritten(path) && this.state.isOptional(path) && this.isUnpublished(path))
+      return 'not published, and written by the program';
     const isMade = this.state.isMadeByProgram(path);
     // A job that runs from `dist/` keeps its state among the compiler's output.
     const isInNoClone = this.checkout.isBuildOutput(path)

@@ -3,14 +3,13 @@
 import { statSync } from 'node:fs';
 import { basename, join, relative } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
-import type { Kind } from '../../contract/layout.js';
+import { isDatabase, type Kind } from '../../contract/layout.js';
 import { isFile, isScript, isWithin, readStart } from '../../project/files.js';
 import { platformsOf } from '../../project/native/binaries.js';
 import { isSample } from '../../project/secrets.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
 import type { Selection } from './selection.js';
-import { isDatabase } from './state.js';
 
 interface Chosen {
   graph: ModuleGraph;

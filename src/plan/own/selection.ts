@@ -52,10 +52,6 @@ export class Selection {
 
   constructor(private readonly context: Context) {}
 
-  get working(): Map<string, { isOnly: boolean }> {
-    return new Map([...this.fromWorkingFolder].map(([path, use]) => [path, { isOnly: use === 'only' }]));
-  }
-
   get namedAlone(): string[] {
     return [...this.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
   }

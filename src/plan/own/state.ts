@@ -1,6 +1,7 @@
 // Which files are the author's state, from which a new server must not start.
 
 import { dirname, join } from 'node:path';
+import { isDatabase } from '../../contract/layout.js';
 import { isFile, isScript } from '../../project/files.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
@@ -11,9 +12,8 @@ import type { Reason } from './rules/reasons.js';
 
 const PLACEHOLDERS = ['.gitkeep', '.keep'];
 const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
-const DATABASE = /\.(db3?|sqlite3?|duckdb)(-wal|-shm|-journal)?$/;
 
-export const isDatabase = (file: string): boolean => DATABASE.test(file);
+export { isDatabase };
 
 /** `backups/.gitkeep` gives a clone an empty folder for the program to fill. A page's parts are a build step's work. */
 const isInFolderToFill = (file: string): boolean =>
@@ -55,6 +55,7 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
     reasonIfIgnored,
     isLogOrDatabase,
     isOptional,
+    isWritten,
     isWrittenByName: (file) => ownWrites.includes(file) && !isScript(file),
     isMadeByProgram: (file) => ownWrite.test(file) && !isScript(file) && !isDemanded(file),
   };

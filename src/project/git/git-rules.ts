@@ -32,11 +32,11 @@ function publishedMatcherOf(json: PackageJson): (path: string) => boolean {
 /** What git tracks and ignores around the project, and what `files` in its package.json publishes. */
 export class GitRules {
   private readonly top: string;
+  private readonly tops = new Map<string, string | undefined>();
   private readonly repositories = new Map<string, Repository>();
   private readonly own: Repository | undefined;
   private readonly matchers = new Map<string, Ignore | undefined>();
   private readonly covered = new Map<string, boolean>();
-  private byName: Map<string, string[]> | undefined;
   private published: ((path: string) => boolean) | undefined;
 
   constructor(private readonly project: Project) {
@@ -84,13 +84,9 @@ export class GitRules {
     return paths.filter((path) => isWithin(path, folder) && !isInstalled(path) && isFile(path)).sort();
   }
 
-  trackedFilesNamed(name: string): string[] {
-    if (!this.byName) {
-      this.byName = new Map();
-      for (const path of this.own?.tracked ?? [])
-        this.byName.set(basename(path), [...(this.byName.get(basename(path)) ?? []), path]);
-    }
-    return this.byName.get(name) ?? [];
+  /** The tracked files of that name, in any folder of the path's repository. */
+  namesakesOf(path: string): string[] {
+    return this.repositoryAt(dirname(path))?.filesNamed(basename(path)) ?? [];
   }
 
   /** What git holds for a tracked file, if the file has changed since. A change that is staged counts as held. */
@@ -120,7 +116,8 @@ export class GitRules {
   }
 
   private repositoryAt(folder: string): Repository | undefined {
-    const top = repositoryAbove(folder);
+    if (!this.tops.has(folder)) this.tops.set(folder, repositoryAbove(folder));
+    const top = this.tops.get(folder);
     if (top && !this.repositories.has(top)) this.repositories.set(top, new Repository(top));
     return top ? this.repositories.get(top) : undefined;
   }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { ancestors } from '../package-json.js';
 
 /** The folder of the nearest repository. A submodule and a linked package may each have their own. */
@@ -11,6 +11,7 @@ export const repositoryAbove = (folder: string): string | undefined =>
 export class Repository {
   private index: Set<string> | undefined;
   private modified: Set<string> | undefined;
+  private byName: Map<string, string[]> | undefined;
   private complaint: string | undefined;
 
   constructor(readonly top: string) {}
@@ -29,6 +30,14 @@ export class Repository {
   /** Why git cannot be run here, if it cannot. */
   get failure(): string | undefined {
     return this.tracked.size === 0 ? this.complaint : undefined;
+  }
+
+  filesNamed(name: string): string[] {
+    if (!this.byName) {
+      this.byName = new Map([...this.tracked].map((path) => [basename(path), []]));
+      for (const path of this.tracked) this.byName.get(basename(path))?.push(path);
+    }
+    return this.byName.get(name) ?? [];
   }
 
   /** What the index holds for a file, if the file has changed since. */

@@ -45,7 +45,7 @@ export class Checkout {
 
   /** Data in `dist/` that no tracked file is named like. A run has put it there, more likely than a build step. */
   isLeftover(file: string): boolean {
-    return !isScript(file) && !this.sourceOfBuilt(file) && this.git.trackedFilesNamed(basename(file)).length === 0;
+    return !isScript(file) && !this.sourceOfBuilt(file) && this.git.namesakesOf(file).length === 0;
   }
 
   private topIgnoredOf(path: string): string {
@@ -95,14 +95,21 @@ export class Checkout {
     return /generated|do not edit|__esModule/i.test(`${readStart(file, 300)}`);
   }
 
+  /** In the output of some build step: the project's, a generator's or a linked package's. */
+  isInAnyOutput(file: string): boolean {
+    const isInLinkedOutput =
+      !isWithin(file, this.project.folder) && GENERATED_FOLDER.test(this.project.pathOf(dirname(file)));
+    return (
+      this.isBuildOutput(file) || this.isInGeneratedFolder(file) || (isInLinkedOutput && !this.git.isTracked(file))
+    );
+  }
+
   /** A `dist/config.js` that no tracked source is named like was put there by hand. */
   private isBuiltFromSource(file: string): boolean {
     const { git } = this;
-    if (!this.isBuildOutput(file)) return false;
-    const names = SOURCE_ENDINGS.map((ending) => basename(file).replace(/\.\w+$/, ending));
-    return (
-      !git.hasRepository || !!this.sourceOfBuilt(file) || names.some((name) => git.trackedFilesNamed(name).length > 0)
-    );
+    if (!this.isInAnyOutput(file)) return false;
+    const hasNamesake = SOURCE_ENDINGS.some((ending) => git.namesakesOf(file.replace(/\.\w+$/, ending)).length > 0);
+    return hasNamesake || !git.hasRepository || !!this.sourceOfBuilt(file);
   }
 
   /** `*.js` in .gitignore, where an ignored script is no sign of settings. */

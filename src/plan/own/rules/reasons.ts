@@ -13,6 +13,7 @@ const CAUSES = {
   'ignored by git, in a folder that a clone has empty': 'state',
   'ignored by git, and given to a package that writes files': 'state',
   'not in git, and written by the program': 'state',
+  'not published, and written by the program': 'state',
 } as const satisfies Record<string, Cause>;
 
 export type Reason = keyof typeof CAUSES;

@@ -85,7 +85,7 @@ export class SecretRules {
     if (!excerpt.holdsCredential()) return false;
     const { git } = this;
     const { file } = excerpt;
-    const originals = this.checkout.isBuildOutput(file) ? git.trackedFilesNamed(basename(file)) : [file];
+    const originals = this.checkout.isInAnyOutput(file) ? git.namesakesOf(file) : [file];
     return excerpt.without(originals.map((each) => git.committedTextOf(each) ?? '').join('\n')).holdsCredential();
   }
 }
