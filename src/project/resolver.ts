@@ -3,8 +3,8 @@ import { isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { resolveExports, resolveImports } from 'resolve-pkg-maps';
 import { attempt } from '../contract/attempt.js';
-import { sourceOfCompiled } from './compiled-source.js';
-import { isFile, needsCompiling } from './files.js';
+import { sourceBehindStub, sourceOfCompiled } from './compiled-source.js';
+import { isFile, isInstalled, needsCompiling } from './files.js';
 import { type FoundPackage, type Project, packageNameOf } from './project.js';
 import type { Tsconfigs } from './tsconfig.js';
 
@@ -75,8 +75,10 @@ export class Resolver {
       const atName = (name: string) =>
         this.atPath(join(dirname(importer), name.replace(/(^|\/)\.\.?$/, '$&/')), importer, half);
       const asWritten = atName(specifier);
-      if (asWritten || half === 'require') return asWritten;
-      return atName(attempt(() => decodeURIComponent(specifier.replace(/[?#].*/, ''))) ?? specifier);
+      if (asWritten) return asWritten;
+      const asUrl =
+        half === 'import' && atName(attempt(() => decodeURIComponent(specifier.replace(/[?#].*/, ''))) ?? specifier);
+      return asUrl || this.behindStub(join(dirname(importer), specifier), importer);
     }
     if (specifier !== withoutNpmPrefix(specifier)) {
       const installed = this.resolve(withoutNpmPrefix(specifier), importer, half);
@@ -105,6 +107,12 @@ export class Resolver {
     return custom && custom.file !== plain?.file && !/\.d\.[cm]?ts$/.test(custom.file)
       ? { ...custom, needsHelp: true }
       : plain;
+  }
+
+  private behindStub(path: string, importer: string): Resolution | undefined {
+    const folder = isInstalled(importer) ? undefined : this.project.nearestManifest(importer);
+    const source = folder && sourceBehindStub(path, importer, folder);
+    return source ? { file: realpathSync.native(source), needsHelp: true } : undefined;
   }
 
   /** A workspace's package that is linked, and has not been compiled. */

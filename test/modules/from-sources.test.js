@@ -45,6 +45,27 @@ for (const flags of BOTH_WAYS) {
     succeeds(buildTool(files, flags).run(), 'deep\n');
   });
 
+  test(`a stub that loads an absent dist/ gets the source ${flags}`, () => {
+    const source = {
+      'src/index.ts': `import { word } from './word.js'; console.log(word as string)`,
+      'src/word.ts': `export const word = 'otter'`,
+    };
+    for (const [stub, type] of [
+      [`import '../dist/index.js'`, 'module'],
+      [`require('../dist')`, 'commonjs'],
+    ]) {
+      succeeds(
+        buildTool({ 'bin/cli.js': stub, 'package.json': { bin: 'bin/cli.js', files: ['dist'], type }, ...source }, [
+          ...flags,
+          '--fail-on-warn',
+        ]).run(),
+        'otter\n',
+      );
+    }
+    const cwd = folder({ 'bin/cli.js': `require('../settings/index.js')`, 'package.json': {}, ...source });
+    fails(polyglot(['build', 'bin/cli.js', ...flags], { cwd }), 1, 'cannot find');
+  });
+
   test(`import.meta.env and import.meta.dir work ${flags}`, () => {
     const main = `import fs from 'node:fs'; console.log(import.meta.env.REGION, fs.readFileSync(\`\${import.meta.dir}/word.txt\`, 'utf8'))`;
     for (const entry of ['main.ts', 'main.mjs']) {

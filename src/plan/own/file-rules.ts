@@ -116,7 +116,12 @@ export class FileRules {
   /** Only `files` can say what an install has, and only of a command whose entry it publishes. */
   get isAsPublished(): boolean {
     const { project, git } = this;
-    return Array.isArray(project.json.files) && project.isCommand && git.isPublished(project.entry);
+    return (
+      Array.isArray(project.json.files) &&
+      project.isCommand &&
+      git.isPublished(project.entry) &&
+      !this.checkout.isUncompiled
+    );
   }
 
   /** Whether an install lacks it. */

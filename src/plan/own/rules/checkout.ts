@@ -3,6 +3,7 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { attempt } from '../../../contract/attempt.js';
+import { sourceBehindStub } from '../../../project/compiled-source.js';
 import { isFile, isModuleFile, isScript, isWithin, readStart } from '../../../project/files.js';
 import type { GitRules } from '../../../project/git/git-rules.js';
 import type { Project } from '../../../project/project.js';
@@ -23,7 +24,8 @@ export const isShort = (file: string): boolean =>
   (attempt(() => statSync(file).size) ?? Infinity) <= LARGEST_SETTINGS_BYTES;
 
 export class Checkout {
-  private loadedByEntry: string[] | undefined;
+  private loads: string[] | undefined;
+  private isStub: boolean | undefined;
 
   constructor(
     private readonly project: Project,
@@ -52,13 +54,25 @@ export class Checkout {
     return this.git.isCovered(dirname(path)) ? this.topIgnoredOf(dirname(path)) : path;
   }
 
+  /** Whether the entry only loads a `dist/` that is not there yet, so that the build takes the sources. */
+  get isUncompiled(): boolean {
+    const { entry, folder } = this.project;
+    this.isStub ??= this.loadedByEntry.some((path) => !isFile(path) && sourceBehindStub(path, entry, folder));
+    return this.isStub;
+  }
+
+  private get loadedByEntry(): string[] {
+    const { entry } = this.project;
+    this.loads ??= [...readText(entry, true).matchAll(RELATIVE_LOAD)].map(([, name]) =>
+      join(dirname(entry), `${name}`),
+    );
+    return this.loads;
+  }
+
   /** It has the entry or `main`, or it is the `lib/` that `bin/tool` loads. */
   private holdsProgram(folder: string): boolean {
     const { entry, json } = this.project;
     if (isWithin(entry, folder)) return true;
-    this.loadedByEntry ??= [...readText(entry, true).matchAll(RELATIVE_LOAD)].map(([, name]) =>
-      join(dirname(entry), `${name}`),
-    );
     const starts =
       typeof json.main === 'string' ? [this.project.fileAt(json.main), ...this.loadedByEntry] : this.loadedByEntry;
     return GENERATED_FOLDER.test(basename(folder)) && starts.some((file) => isWithin(file, folder));
