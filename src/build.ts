@@ -22,10 +22,12 @@ import type { Contents } from './plan/contents.js';
 import type { PlanOptions } from './plan/context.js';
 import { makePlan, type Plan } from './plan/plan.js';
 import { nodeFloor } from './plan/requirements.js';
+import { assertOutputFits } from './plan/size-limit.js';
 import { isFile, isFolder } from './project/files.js';
 import { readNodeFlags } from './project/node-flags.js';
 import { Project } from './project/project.js';
 import { openCache } from './runtime/cache/cache-folders.js';
+import type { ScriptBuild } from './scripts/script-build.js';
 
 /** What a build made. `polyglot build --json` prints the same. */
 export interface BuildResult extends Contents {
@@ -40,6 +42,8 @@ export interface BuildResult extends Contents {
   platform?: string;
   /** The Nodes that it carries. */
   nodes: CarriedNodeSummary[];
+  /** For a build of a script: the command line that gives the same. */
+  command?: string;
   warnings: Warning[];
   /** Advice that `failOnWarn` does not count. */
   notes: string[];
@@ -53,26 +57,52 @@ function existingFile(path: string, role: string): string {
 }
 
 /** A package that esbuild fails on is planned again as real files. */
-async function planAndLink(project: Project, options: PlanOptions, inputs: Set<string>): Promise<[Plan, Bundle]> {
+async function planAndLink(
+  project: Project,
+  options: PlanOptions,
+  inputs: Set<string>,
+  amend: (plan: Plan) => void,
+): Promise<[Plan, Bundle]> {
   const plan = await makePlan(project, options, inputs);
+  amend(plan);
   try {
     return [plan, await link(plan)];
   } catch (error) {
     if (!(error instanceof UnlinkablePackages)) throw error;
-    return planAndLink(project, { ...options, unlinkable: new Map([...options.unlinkable, ...error.reasons]) }, inputs);
+    const unlinkable = new Map([...options.unlinkable, ...error.reasons]);
+    return planAndLink(project, { ...options, unlinkable }, inputs, amend);
   }
 }
 
-async function buildGiven(given: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
+const loadScripts = () => import('./scripts/scripts.js');
+
+/** The plan's warnings, and those that come from what package.json says of the program. */
+async function warningsOf(plan: Plan, scripted: ScriptBuild | undefined): Promise<Warning[]> {
+  const { project, options } = plan.context;
+  const { bin, main, scripts } = project.json;
+  if (!scripted && !(project.isCommand ? bin : (scripts?.start ?? main))) return plan.warnings;
+  const { warnOfStaleOutput, warnOfUnreadDotenvs, withOfferOfBareBuild } = await loadScripts();
+  if (scripted)
+    return [...scripted.warnings, ...warnOfUnreadDotenvs(plan, scripted), ...warnOfStaleOutput(plan), ...plan.warnings];
+  if (project.isCommand) return [...warnOfStaleOutput(plan), ...plan.warnings];
+  return options.includeTracked ? plan.warnings : withOfferOfBareBuild(plan);
+}
+
+async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
   const startedAt = performance.now();
-  const options = parseOptions(given, (name) => `option "${name}"`);
+  const spell = (name: string): string => `option "${name}"`;
+  const { script } = parseOptions(asked, spell);
+  const scripts = script ? await loadScripts() : undefined;
+  const scripted = script ? scripts?.scriptBuildOf(script, asked) : undefined;
+  const given = scripted?.options ?? asked;
+  const options = parseOptions(given, spell);
   checkSettings(options);
   const schedule = options.schedule && (await import('./cron/schedule.js')).parseSchedule(options.schedule);
   if (!options.entry) throw usageError('option "entry" is missing. Name the main file of the program.');
   for (const path of [options.entry, options.tsconfig, options.prelude]) if (path) inputs.add(resolve(path));
   const entry = existingFile(options.entry, 'entry');
   if (options.tsconfig) existingFile(options.tsconfig, 'tsconfig');
-  const project = new Project(entry);
+  const project = new Project(entry, scripted ?? (options.includeTracked ? {} : undefined));
   for (const path of [entry, join(project.folder, 'package.json'), join(project.folder, 'tsconfig.json')])
     inputs.add(path);
   const output = outputPath(options.entry, options.output);
@@ -86,16 +116,18 @@ async function buildGiven(given: BuildOptions, inputs: Set<string>): Promise<Bui
     project,
     { ...options, output, node: floor, nodeFlags, openCache, unlinkable: new Map() },
     inputs,
+    (planned) => scripted && scripts?.withholdSecrets(planned, scripted),
   );
+  const env = { ...(scripted && scripts?.defaultsFor(plan, scripted)), ...options.env };
   const { node, nodes, platforms } = plan;
-  const warnings = [...warnOfBareTimes(given), ...plan.warnings];
+  const warnings = [...warnOfBareTimes(given), ...(await warningsOf(plan, scripted))];
   assertNotAnInput(output, inputs);
   if (options.failOnWarn && warnings.length > 0) {
     throw new PolyglotError(
       `nothing was written, because of --fail-on-warn:\n${warnings.map(withPosition).join('\n')}`,
     );
   }
-  const settings = settingsOf(plan, bundle.contents);
+  const settings = settingsOf(plan, bundle.contents, env);
   const pieces = await renderExecutable(bundle, {
     shebang: options.shebang ?? '/bin/sh',
     node,
@@ -103,17 +135,21 @@ async function buildGiven(given: BuildOptions, inputs: Set<string>): Promise<Bui
     platforms,
     settings,
     schedule,
+    script,
     state: statePatterns(plan),
     prelude,
   });
+  const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  assertOutputFits(size, bundle.contents);
   writeAtomically(output, pieces, options.mode);
   return {
     output,
-    size: pieces.reduce((sum, piece) => sum + piece.length, 0),
+    size,
     durationMs: Math.round(performance.now() - startedAt),
     node: describeNode(node),
     ...describeMachines(plan),
     ...bundle.contents,
+    command: scripts?.equivalentCommand({ ...given, env }),
     warnings,
     notes: [...bundle.notes, ...noteOnCertificates(plan, bundle.contents)],
   };
@@ -124,7 +160,7 @@ export async function buildTracking(options: BuildOptions, inputs: Set<string>):
   try {
     return await buildGiven(options, inputs);
   } catch (error) {
-    throw failure(`build ${options?.entry}`, error);
+    throw failure(`build ${options?.entry ?? options?.script}`, error);
   }
 }
 

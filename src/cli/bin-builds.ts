@@ -3,16 +3,21 @@ import picomatch from 'picomatch';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isBuiltFile } from '../plan/own/file-rules.js';
+import { sourceOfCompiled } from '../project/compiled-source.js';
 import { isFile, isFolder, namesIn } from '../project/files.js';
 import { commandsOf, type PackageJson, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
 
-/** Some packages are published from `dist/`, with a copy of their package.json, and name their `bin` from there. */
+/**
+ * Some packages are published from `dist/`, with a copy of their package.json, and name their `bin` from there. One that
+ * has not been compiled is built from its source.
+ */
 function fileOfBin(folder: string, json: PackageJson, path: string): string {
   const { publishConfig } = json as { publishConfig?: { directory?: string } };
   const published = join(folder, `${publishConfig?.directory ?? 'dist'}`);
   const isPublishedFromThere = isFile(join(published, 'package.json')) && isFile(join(published, path));
-  return join(isPublishedFromThere && !isFile(join(folder, path)) ? published : folder, path);
+  const file = join(isPublishedFromThere && !isFile(join(folder, path)) ? published : folder, path);
+  return isFile(file) && !isBuiltFile(file) ? file : (sourceOfCompiled(file, folder) ?? file);
 }
 
 /** With no entry given, each `bin` of the package is built to `dist/<command>`, or into the folder that `-o` names. */
@@ -70,14 +75,16 @@ export function assertNotWorkspaceRoot(folder: string, json: PackageJson): void 
   const choices = foldersUnder(folder)
     .filter((path) => isMember(path))
     .flatMap((path) => {
-      const commands = commandsOf(attempt(() => readPackageJson(join(folder, path))) ?? {}).map(([command]) => command);
+      const member = attempt(() => readPackageJson(join(folder, path))) ?? {};
+      const commands =
+        member.bin || !member.scripts?.start ? commandsOf(member).map(([command]) => command) : ['npm start'];
       return commands.length > 0
         ? `\n  polyglot build ${displayPath(join(folder, path))}  (${commands.join(', ')})`
         : [];
     });
   throw usageError(
     choices.length > 0
-      ? `this is the root of a workspace. Build one of its packages that have a "bin":${choices.join('')}`
+      ? `this is the root of a workspace. Build one of its packages that have a "bin" or a "start" script:${choices.join('')}`
       : 'this is the root of a workspace, and none of its packages has a "bin". Name an entry, as in `polyglot build packages/app/main.ts`.',
   );
 }

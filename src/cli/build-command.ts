@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { type BuildResult, buildTracking } from '../build.js';
 import { outputPath } from '../executable/output-path.js';
 import type { BuildOptions } from '../options/build-options.js';
@@ -25,22 +25,29 @@ function optionsFrom(entry: string | undefined, flags: Flags): Partial<BuildOpti
 
 async function buildAll(given: Partial<BuildOptions>, flags: Flags, inputs: Set<string>): Promise<void> {
   const builds = buildsFor(given);
-  const outputs = builds.map(({ entry, output }) => outputPath(entry, output));
+  const outputs = builds.map(({ entry = '', script, output }) =>
+    script
+      ? resolve(output ?? 'dist/', output?.endsWith('/') === false ? '' : basename(entry))
+      : outputPath(entry, output),
+  );
   const shared = outputs.find((output, at) => outputs.indexOf(output) !== at);
   if (shared)
     throw usageError(
       `several tools would be written to ${displayPath(shared)}. Give each its own "output", or name one entry.`,
     );
+  // The commands of one package hold much the same, and share a summary.
+  const isOneKit = builds.length > 1 && builds.every(({ isBin }) => isBin);
   const results: BuildResult[] = [];
-  for (const options of builds) {
+  for (const { isBin: _, ...options } of builds) {
     const result = await withProgress(
-      () => `Building ${options.entry}: ${inputs.size} files read,`,
+      () => `Building ${options.script ?? options.entry}: ${inputs.size} files read,`,
       buildTracking(options, inputs),
     );
     if (flags.json) sayWarnings(result);
-    else saySummary(result, !!flags.verbose);
+    else if (!isOneKit) saySummary(result, !!flags.verbose);
     results.push(result);
   }
+  if (isOneKit && !flags.json) saySummary(results, !!flags.verbose);
   const data = results.length === 1 ? results[0] : results;
   if (flags.json) flags.watch ? print(JSON.stringify(data)) : printJson(data);
 }

@@ -186,5 +186,7 @@ export function saySummary(built: BuildResult | BuildResult[], isVerbose: boolea
     ...(isVerbose && contents.unbundled ? [`Your modules are kept as files: ${contents.unbundled}.`] : []),
     ...results.map(lastLine),
   ];
+  // Not wrapped, so that it can be copied.
+  if (isVerbose) for (const { command } of results) if (command) say(`The same as: ${command}`);
   say(lines.flatMap(wrapped).join('\n'));
 }

@@ -1,12 +1,15 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { declarations } from '../options/declarations.js';
+import { mergeOptions } from '../options/merge-options.js';
 import { parseOptions } from '../options/parse-options.js';
 import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isFolder } from '../project/files.js';
 import { ancestors, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
+import { hasStart, readScript } from '../scripts/read-script.js';
 import { assertNotWorkspaceRoot, binBuilds } from './bin-builds.js';
 
 type Given = Partial<BuildOptions>;
@@ -34,44 +37,46 @@ function fromFolder(folder: string, tool: unknown, where: string): Given {
   };
 }
 
-/** Flags win. Those that set names do so name by name, and the rest replace the setting. */
-function merge(settings: Given, flags: Given): Given {
-  const [stored, typed] = [settings, flags].map((given) => parseOptions(given, String));
-  const byName = (['env', 'define', 'loader', 'requireEnv'] as const).map((name) => [
-    name,
-    { ...stored?.[name], ...typed?.[name] },
-  ]);
-  return { ...settings, ...flags, ...Object.fromEntries(byName) };
-}
-
 /** The builds that a command asks for: its flags over the "polyglot" settings of the nearest package.json. */
-export function buildsFor({ entry: named, ...rest }: Given): BuildOptions[] {
+export function buildsFor({ entry: named, ...rest }: Given): (BuildOptions & { isBin?: boolean })[] {
   const isPackage = !!named && isFolder(named);
   const flags: Given = isPackage || !named ? rest : { ...rest, entry: named };
   const folder = isPackage
     ? resolve(named)
     : (ancestors(process.cwd()).find((candidate) => existsSync(join(candidate, 'package.json'))) ?? '.');
-  const json = readPackageJson(folder);
-  const stored = json?.polyglot ?? [];
+  const json = readPackageJson(folder) ?? {};
+  const stored = json.polyglot ?? [];
   // Settings end up in the output, so a code page that other keys get away with is refused here.
-  if (json?.polyglot) readText(join(folder, 'package.json'));
+  if (json.polyglot) readText(join(folder, 'package.json'));
   const where = `"polyglot" of ${displayPath(join(folder, 'package.json'))}`;
   const tools = [stored].flat().map((tool) => fromFolder(folder, tool, where));
-  // Settings that name another entry are another tool's, and would overwrite its output.
-  const chosen = flags.entry
-    ? tools.filter(({ entry }) => !entry || resolve(entry) === resolve(`${flags.entry}`))
-    : tools;
-  const builds = (chosen.length > 0 ? chosen : [{}]).map((settings) => merge(settings, flags));
+  // Settings that name another program are another tool's, and would overwrite its output.
+  const isForThis = ({ entry, script }: Given): boolean =>
+    flags.entry
+      ? !script && (!entry || resolve(entry) === resolve(flags.entry))
+      : !entry && (script ?? flags.script) === flags.script;
+  const chosen = flags.entry || flags.script ? tools.filter(isForThis) : tools;
+  const builds = (chosen.length > 0 ? chosen : [{}]).map((settings) => mergeOptions(settings, flags));
+  const fromScript = (build: Given, script: string): BuildOptions => ({
+    ...build,
+    script,
+    entry: build.entry ?? folder,
+  });
   return builds.flatMap((build) => {
+    if (build.script) return fromScript(build, build.script);
     const found = build.entry
       ? [build]
-      : binBuilds(folder, json ?? {}, build.output).map((bin) => ({ ...build, ...bin }));
-    if (found.length > 0) return found as BuildOptions[];
-    assertNotWorkspaceRoot(folder, json ?? {});
+      : binBuilds(folder, json, build.output).map((bin) => ({ ...build, ...bin, isBin: true }));
+    if (found.length > 0) return found;
+    // The root of a workspace often has a script that only starts one of its packages.
+    if (!attempt(() => readScript('start', json, folder))) assertNotWorkspaceRoot(folder, json);
+    if (hasStart(json)) return fromScript(build, 'start');
     if (isPackage)
-      throw new PolyglotError(`the entry ${named} is a folder, and has no package.json with a "bin". Name a file.`);
+      throw new PolyglotError(
+        `the entry ${named} is a folder, and has no package.json with a "bin" or a "start" script. Name a file.`,
+      );
     throw usageError(
-      'no entry. Run `polyglot build app.ts`, or give package.json a "bin", or an "entry" under "polyglot".',
+      'no entry. Run `polyglot build app.ts`, or give package.json a "bin" or a "start" script, or pick a script with --script.',
     );
   });
 }

@@ -26,6 +26,8 @@ export interface Settings {
   /** Read for `requireEnv` and `ping` alone. The program gets their variables in its own way. */
   loadedDotenvs?: LoadedDotenv[];
   chdir?: string;
+  /** They come before the user's. */
+  args?: string[];
   nodeFlags?: string[];
   prelude?: boolean;
   lock?: boolean;
@@ -70,6 +72,8 @@ export interface Manifest {
   settings?: Settings;
   /** The default for `deploy` and `cron add`. A run does not look at it. */
   schedule?: string;
+  /** The script of package.json that it was built from, which `check --compare` runs. */
+  script?: string;
   /** Regular expressions for the project's paths that the code is seen to keep state in. A run does not look at them. */
   state?: string[];
   nodes?: CarriedNode[];

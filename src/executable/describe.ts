@@ -26,6 +26,7 @@ export function describeJob({
   dotenv,
   chdir,
   prelude,
+  args = [],
   nodeFlags = [],
 }: Settings): string[] {
   return [
@@ -39,6 +40,7 @@ export function describeJob({
     dotenv && `--dotenv ${dotenv}`,
     chdir && `--chdir ${chdir}`,
     prelude && '--prelude',
+    ...args.map((arg) => `--arg=${JSON.stringify(arg)}`),
     ...nodeFlags.map((flag) => `--node-flag=${flag}`),
   ].filter((flag) => typeof flag === 'string');
 }

@@ -17,6 +17,7 @@ export interface RenderOptions {
   nodes: NodeBinary[];
   settings: Settings | undefined;
   schedule: string | undefined;
+  script: string | undefined;
   state: string[];
   prelude: string | undefined;
 }
@@ -100,6 +101,7 @@ export async function renderExecutable(bundle: Bundle, options: RenderOptions): 
     linksPackages: contents.packages.some(({ treatment }) => treatment === 'bundled') || undefined,
     settings,
     schedule: options.schedule,
+    script: options.script,
     state: options.state.length > 0 ? options.state : undefined,
     nodes: nodes.length > 0 ? nodes.map(([carried]) => carried) : undefined,
     sections: all.map((section) => section.name),

@@ -79,8 +79,8 @@ export function statePatterns({ usedPaths, context: { project } }: Plan): string
   return [...new Set(patterns.filter((path) => !path.startsWith('../')).map(sourceOfPattern))].sort();
 }
 
-export function settingsOf(plan: Plan, contents: Contents): Settings | undefined {
-  const { env, requireEnv, dotenv, chdir, prelude, lock, timeout, retries, retryDelay, quietSuccess, log, ping } =
+export function settingsOf(plan: Plan, contents: Contents, env: Record<string, string>): Settings | undefined {
+  const { requireEnv, dotenv, chdir, prelude, lock, timeout, retries, retryDelay, quietSuccess, log, ping } =
     plan.context.options;
   const needsVariables = !!ping || Object.keys(requireEnv ?? {}).length > 0;
   const all: Settings = {
@@ -89,6 +89,7 @@ export function settingsOf(plan: Plan, contents: Contents): Settings | undefined
     dotenv,
     loadedDotenvs: needsVariables ? loadedDotenvs(plan, contents) : undefined,
     chdir,
+    args: plan.context.options.arg,
     nodeFlags: plan.nodeFlags,
     prelude: !!prelude,
     lock,

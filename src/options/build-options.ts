@@ -1,7 +1,9 @@
 /** What `build()` takes. Each key is also a flag of `polyglot build` and a key under "polyglot" in package.json. */
 export interface BuildOptions {
-  /** The program's main file. */
-  entry: string;
+  /** The program's main file. With `script`, leave it out, or name the package's folder. */
+  entry?: string;
+  /** Build what this script of package.json runs, as a job. For `start`, `main` serves if there is no such script. */
+  script?: string;
   /** The file to write, or a folder for it if this ends in `/`. Default: the entry's name without its extension, in the current folder. */
   output?: string;
   /** Shorten the code. Class and function names are kept. */
@@ -46,6 +48,8 @@ export interface BuildOptions {
   dotenv?: string;
   /** The folder to run in, from the executable's folder or `~/`. */
   chdir?: string;
+  /** Arguments that the program gets before its user's. */
+  arg?: string[];
   /** Flags for Node itself. */
   nodeFlag?: string[];
   /** A shell script to run once before Node starts. */

@@ -17,6 +17,7 @@ import {
   target,
   text,
   VARIABLE,
+  word,
 } from './parsers.js';
 
 export interface Declaration {
@@ -40,6 +41,7 @@ export const OPTION_GROUPS = {
       parse: outputName,
       isPath: true,
     },
+    script: { flag: '--script <name>', help: 'Build what this script of package.json runs', parse: text },
     shebang: {
       flag: '--shebang <command>',
       help: 'Interpreter on line 1 (default: /bin/sh)',
@@ -128,6 +130,12 @@ export const OPTION_GROUPS = {
     },
     dotenv: { flag: '--dotenv <path>', help: 'Read variables from this file at run time', parse: plainPath },
     chdir: { flag: '--chdir <folder>', help: 'Run in this folder', parse: plainPath },
+    arg: {
+      flag: '--arg <word>',
+      help: "Give the program this before its user's arguments",
+      parse: listOf(word),
+      repeats: true,
+    },
     nodeFlag: {
       flag: '--node-flag <flag>',
       help: 'Start Node with this flag',

@@ -16,6 +16,10 @@ export const boolean: Parser<boolean> = (value, reject) =>
 export const text: Parser<string> = (value, reject) =>
   typeof value === 'string' && value !== '' && !value.includes('\0') ? value : reject('a string that is not empty');
 
+/** It may be empty. The command line gives the word `true` as a boolean. */
+export const word: Parser<string> = (value, reject) =>
+  typeof value === 'object' || `${value}`.includes('\0') ? reject('a string') : `${value}`;
+
 /** No shell sees a setting, so `$HOME/job.log` would make a folder named `$HOME`. */
 export const plainPath: Parser<string> = (value, reject) =>
   /(^|\/)\$(\{\w+\}|[A-Z][A-Z\d_]+\b)/.test(text(value, reject))

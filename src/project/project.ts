@@ -38,10 +38,14 @@ export class Project {
   private readonly links = new Map<string, string | undefined>();
   private readonly packages = new Map<string, Package>();
 
-  constructor(readonly entry: string) {
+  /** `job` is for a build that acts as a clone does. Its `folder` is that of the script's package. */
+  constructor(
+    readonly entry: string,
+    private readonly job?: { folder?: string },
+  ) {
     const installedAt = entry.indexOf('/node_modules/');
-    this.folder =
-      installedAt >= 0 ? entry.slice(0, installedAt) || '/' : (this.nearestManifest(entry) ?? dirname(entry));
+    const installer = installedAt >= 0 ? entry.slice(0, installedAt) || '/' : undefined;
+    this.folder = job?.folder ?? installer ?? this.nearestManifest(entry) ?? dirname(entry);
   }
 
   /** The folder that the executable's stands for. */
@@ -51,7 +55,7 @@ export class Project {
 
   /** A command works among its user's files. Any other program is a job, and has a folder of its own. */
   get isCommand(): boolean {
-    return !!this.nearestJson(this.entry, (json) => json.name || json.bin).bin;
+    return !this.job && !!this.nearestJson(this.entry, (json) => json.name || json.bin).bin;
   }
 
   get json(): PackageJson {

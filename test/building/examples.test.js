@@ -1,9 +1,12 @@
+import { once } from 'node:events';
 import fs from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ROOT } from '../support/machine.js';
-import { fails, folder, polyglot, read, run, succeeds, THREE_WAYS, write } from '../support/project.js';
+import { withPackages } from '../support/packages.js';
+import { fails, folder, polyglot, read, run, start, succeeds, THREE_WAYS, write } from '../support/project.js';
 
 function buildExample(name, ...args) {
   const place = folder();
@@ -46,6 +49,31 @@ test('digest', () => {
   write(place, { 'config.json': { title: 'Night digest' } });
   assert.match(succeeds(run([file])), 'Night digest 2, signed');
   assert.is(read(place, 'state.json'), '{"issue":2}');
+});
+
+test('feed-digest, by a bare build, keeps its data through an upgrade', async () => {
+  const cwd = withPackages(folder());
+  fs.cpSync(join(ROOT, 'examples/feed-digest'), cwd, { recursive: true });
+  write(cwd, { '.env': 'FEED_URL=http://author.invalid/dev-SECRET', 'data/seen.db': 'the author’s' });
+  const items = [{ id: '1', title: 'One', url: 'u1' }];
+  const feed = createServer((_, response) => response.end(JSON.stringify({ items }))).listen(0, '127.0.0.1');
+  await once(feed, 'listening');
+  const server = folder({ '.env': `FEED_URL=http://127.0.0.1:${feed.address().port}/` });
+  const deployAndRun = () => {
+    succeeds(polyglot(['build', '--fail-on-warn'], { cwd }));
+    fs.renameSync(join(cwd, 'dist/feed-digest'), join(server, 'feed-digest'));
+    return start([join(server, 'feed-digest')], { env: { PATH: '/usr/bin:/bin', POLYGLOT_NODE: process.execPath } })
+      .done;
+  };
+  try {
+    succeeds(await deployAndRun(), '1 new, 1 in all\n- One <u1>\n');
+    items.push({ id: '2', title: 'Two', url: 'u2' });
+    write(cwd, { 'templates/item.txt': '* {{title}}' });
+    succeeds(await deployAndRun(), '1 new, 2 in all\n* Two\n');
+  } finally {
+    feed.close();
+  }
+  assert.equal(fs.readdirSync(server), ['.env', 'data', 'feed-digest']);
 });
 
 test.run();

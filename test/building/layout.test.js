@@ -15,6 +15,7 @@ const STAGES = [
   'link',
   'executable',
   'runtime',
+  'scripts',
   'cron',
   'remote',
   'api',

@@ -31,8 +31,8 @@ export class Writes {
     if (overlay.isUnderFile(spot)) return paths.roots.inTree(spot.path);
     this.assertWritable(spot);
     const target = room.targetOf(spot);
-    if (paths.isFolder(spot.path)) this.makeFolder(spot);
-    else this.makeFolder(near(spot, parentOf(spot.path)), dirname(target));
+    if (spot.path) this.makeFolder(near(spot, parentOf(spot.path)), dirname(target));
+    this.makeFolder(spot);
     this.claimAfterwards(spot, target);
     if (overlay.isServed(spot)) this.copyOutside(spot, target);
     this.keepLoan(target);

@@ -1,4 +1,5 @@
 import { mkdirSync } from 'node:fs';
+import { relative } from 'node:path';
 import type { Settings } from '../../contract/manifest.js';
 import { hasJobOption, needsShell, needsSupervisor } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
@@ -25,6 +26,9 @@ function changeFolder(host: Host<Parts>, folder: string): void {
   const path = dataPath(host, folder);
   try {
     if (process.env.POLYGLOT_DATA_DIR) mkdirSync(dataPath(host, '.'), { recursive: true });
+    // A job's data folder is made as it is needed, and so is a folder in it.
+    const { dataDir } = host.manifest.start;
+    if (dataDir && !relative(dataPath(host, dataDir), path).startsWith('..')) mkdirSync(path, { recursive: true });
     process.chdir(path);
     process.env.PWD = path;
   } catch (error) {
@@ -75,6 +79,8 @@ export function prepare(host: Host<Parts>, stage: string, run: () => void): void
   if (isWorkerThread) return run();
   const isOwnFork = joinRun(host) && !stage && !!process.send;
   const runProgram = (): void => {
+    // A program that starts its own file again chooses that one's arguments.
+    if (settings.args && !isStartedByProgram(host)) process.argv.splice(2, 0, ...settings.args);
     passTokenOn(host);
     run();
   };
