@@ -57,20 +57,13 @@ function existingFile(path: string, role: string): string {
 }
 
 /** A package that esbuild fails on is planned again as real files. */
-async function planAndLink(
-  project: Project,
-  options: PlanOptions,
-  inputs: Set<string>,
-  amend: (plan: Plan) => void,
-): Promise<[Plan, Bundle]> {
+async function planAndLink(project: Project, options: PlanOptions, inputs: Set<string>): Promise<[Plan, Bundle]> {
   const plan = await makePlan(project, options, inputs);
-  amend(plan);
   try {
     return [plan, await link(plan)];
   } catch (error) {
     if (!(error instanceof UnlinkablePackages)) throw error;
-    const unlinkable = new Map([...options.unlinkable, ...error.reasons]);
-    return planAndLink(project, { ...options, unlinkable }, inputs, amend);
+    return planAndLink(project, { ...options, unlinkable: new Map([...options.unlinkable, ...error.reasons]) }, inputs);
   }
 }
 
@@ -116,7 +109,6 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<Bui
     project,
     { ...options, output, node: floor, nodeFlags, openCache, unlinkable: new Map() },
     inputs,
-    (planned) => scripted && scripts?.withholdSecrets(planned, scripted),
   );
   const env = { ...(scripted && scripts?.defaultsFor(plan, scripted)), ...options.env };
   const { node, nodes, platforms } = plan;

@@ -1,35 +1,36 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ORIGINALS } from '../contract/layout.js';
-import type { Contents } from '../plan/contents.js';
-import { isFile, isFolder, isInstalled, isWithin, listFiles } from '../project/files.js';
+import { includeFlagFor, isBuiltFile } from '../plan/own/file-rules.js';
+import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles } from '../project/files.js';
 import { type Project, packageNameOf } from '../project/project.js';
 import { displayPath } from '../project/read-text.js';
 import { isRelative, Resolver } from '../project/resolver.js';
-import { hasSecretName, isSample } from '../project/secrets.js';
 import { Tsconfigs } from '../project/tsconfig.js';
 import type { Roots } from '../runtime/modules/roots.js';
 import type { Miss } from './miss.js';
+import { causeOf, type Subject } from './subject.js';
 
 export interface Finding {
   /** A path from the current folder, or a package's name. */
   name: string;
   remedy: string;
+  /** What to add to `include` in package.json, if that is the remedy. */
+  include?: string;
 }
 
 /** Tells which of a run's misses the project could have supplied. */
 export class MissExplainer {
   private readonly resolver: Resolver;
+  private readonly project: Project;
 
   constructor(
-    private readonly project: Project,
+    private readonly subject: Subject,
     private readonly roots: Roots,
-    private readonly contents: Contents,
-    /** The files and folders that are inside. The guard looks for a copy of each beside the executable. */
-    private readonly embedded: Set<string>,
     private readonly workingFolder: string,
   ) {
-    this.resolver = new Resolver(project, new Tsconfigs(undefined, new Set()), []);
+    this.project = subject.project;
+    this.resolver = new Resolver(subject.project, new Tsconfigs(undefined, new Set()), []);
   }
 
   explain(miss: Miss): Finding | undefined {
@@ -48,6 +49,7 @@ export class MissExplainer {
     return {
       name,
       remedy: `add --include ${packageNameOf(name)}, or install it beside the executable if it is external`,
+      include: packageNameOf(name),
     };
   }
 
@@ -74,26 +76,38 @@ export class MissExplainer {
     return isWithin(found, top) ? found : undefined;
   }
 
+  /** What a server lacks too: the author's state, and what a clone or an install does not have. */
+  private isMeantToBeAbsent(file: string): boolean {
+    const { project, rules, contents, manifest } = this.subject;
+    const state = contents.beside.filter((each) => /state|local/.test(causeOf(each)));
+    const isInNoClone = rules.checkout.isAuthorsOwn(file) || rules.git.isUntracked(file);
+    return (
+      state.some(({ path }) => isWithin(project.fileAt(path), file) || isWithin(file, project.fileAt(path))) ||
+      rules.isUnpublished(file) ||
+      (!!manifest.script && isInNoClone && !isInstalled(file) && !isScript(file) && !this.isSecret(file))
+    );
+  }
+
+  private isSecret(file: string): boolean {
+    return !isInstalled(file) && this.subject.rules.reasonAsPrivate(file) === 'may be a secret';
+  }
+
   private forFile(file: string | undefined): Finding | undefined {
-    const { project, contents } = this;
-    if (!file || this.embedded.has(file) || !(isFile(file) || (isFolder(file) && listFiles(file).length > 0))) return;
+    const { project, contents, embedded, supplies, rules } = this.subject;
+    if (!file || embedded.has(file) || !(isFile(file) || (isFolder(file) && listFiles(file).length > 0))) return;
     // A search upwards asks after these in every folder.
-    if (['node_modules', '.git'].includes(basename(file)) || isWithin(project.entry, file)) return;
+    if (['node_modules', '.git'].includes(basename(file)) || isWithin(project.entry, file) || isBuiltFile(file)) return;
     const [name, path] = [displayPath(file), project.pathOf(file)];
     const owner = isInstalled(file) ? project.packageOf(join(file, '_')) : undefined;
-    if (owner && !contents.packages.some((each) => each.name === owner.name && each.treatment === 'carried')) {
-      return { name: owner.name, remedy: `add --include ${owner.name}` };
-    }
-    const left = contents.beside.find((each) => each.path === path && each.reason !== 'absent at build time');
-    const outside = left?.outside ?? relative(dirname(this.roots.executable), this.roots.beside(path));
-    // The author's state is meant to be absent.
-    const state = contents.beside.filter(({ reason }) => /^(ignored by|not in) git, /.test(reason));
-    if (state.some((each) => isWithin(project.fileAt(each.path), file))) return;
-    if (left || (hasSecretName(path) && !isSample(path)))
-      return {
-        name,
-        remedy: `it was left out (${left?.reason ?? 'may be a secret'}): put it at ${outside} from the executable, or ${left?.reason === 'excluded' ? 'drop the --exclude' : `add --include ${name}`}`,
-      };
-    return { name, remedy: `add --include ${/[^\w./@-]/.test(name) ? JSON.stringify(name) : name}` };
+    if (owner && !contents.packages.some((each) => each.name === owner.name && each.treatment === 'carried'))
+      return { name: owner.name, remedy: `add --include ${owner.name}`, include: owner.name };
+    // One that was supplied may be looked for in several places.
+    if (supplies.some(({ source }) => isWithin(file, source)) || this.isMeantToBeAbsent(file)) return;
+    const outside = relative(dirname(this.roots.executable), this.roots.beside(path));
+    const place = `put it on the server, at ${this.roots.start.dataDir ? join(this.roots.start.dataDir, path) : outside} from the executable's folder`;
+    if (this.isSecret(file)) return { name, remedy: `it may be a secret: ${place}` };
+    if (!isInstalled(file) && rules.checkout.isAuthorsOwn(file) && !isScript(file))
+      return { name, remedy: `git ignores it: if the program needs it, ${place}` };
+    return { name, remedy: `add ${includeFlagFor(file)}`, include: path };
   }
 }

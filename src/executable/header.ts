@@ -5,7 +5,7 @@ import { describeNode } from '../options/node-versions.js';
 import { readTemplate } from './assets.js';
 import { describeJob, describeVariables } from './describe.js';
 
-export const FORMAT = 3;
+export const FORMAT = 4;
 
 /** A no-op to sh, and a string and a comment to JavaScript. */
 const PREFIX = "':' //; ";

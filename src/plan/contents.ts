@@ -6,6 +6,8 @@ export interface EmbeddedFile {
   size: number;
   /** For a default: where a copy overrides it, and where writes go. From the executable's folder. */
   outside?: string;
+  /** The program has changed it in the checkout, so it is as git holds it. */
+  isAsCommitted?: boolean;
 }
 
 /**

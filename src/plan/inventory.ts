@@ -58,6 +58,7 @@ function ownContents({
         substitutes.get(file)?.length ??
         (files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true))),
       outside: kind === 'default' ? outsidePathOf(context, file, selection) : undefined,
+      isAsCommitted: (substitutes.has(file) && file !== project.fileAt('package.json')) || undefined,
     })),
     beside: [...selection.beside]
       .filter(([file]) => !kinds.has(file))

@@ -2,7 +2,6 @@
 import { resolve } from 'node:path';
 import type { Warning } from '../options/polyglot-error.js';
 import type { Plan } from '../plan/plan.js';
-import { readText } from '../project/read-text.js';
 import { npmVariablesIn } from './npm-variables.js';
 import { type ScriptBuild, variablesIn } from './script-build.js';
 
@@ -10,16 +9,6 @@ export const ownCodeOf = ({ graph }: Plan): string[] =>
   graph.own
     .filter(({ reach, module }) => reach !== 'stray' && module.format !== 'json')
     .map(({ module }) => module.code);
-
-/** package.json is embedded like any tracked file, but without the secrets in its script. */
-export function withholdSecrets(plan: Plan, { folder, secrets }: ScriptBuild): void {
-  if (secrets.length === 0) return;
-  const file = resolve(folder, 'package.json');
-  const json = JSON.parse(readText(file, true));
-  const blank = (script: unknown): string => secrets.reduce((text, secret) => text.replaceAll(secret, ''), `${script}`);
-  const scripts = Object.fromEntries(Object.entries(json.scripts).map(([name, script]) => [name, blank(script)]));
-  plan.asInClone.set(file, Buffer.from(`${JSON.stringify({ ...json, scripts }, null, 2)}\n`));
-}
 
 /** The variables of npm that the code names, and those in the script's dotenv files that git holds. */
 export function defaultsFor(plan: Plan, { name, json, folder, script }: ScriptBuild): Record<string, string> {

@@ -1,5 +1,5 @@
 // How a script of package.json starts its program, with every path from the package's folder.
-import { join, posix, relative, resolve } from 'node:path';
+import { extname, join, posix, relative, resolve } from 'node:path';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { suggest } from '../options/suggest.js';
@@ -91,7 +91,11 @@ export function readScript(name: string, json: PackageJson, folder: string): Scr
   const cwd = resolve(folder, ...moves.map(({ words }) => words[1] ?? '.'));
   const fromFolder = (path: string): string => relative(folder, resolve(cwd, path));
   const existing = (file: string): string =>
-    isFile(file) ? file : (sourceOfCompiled(file, folder) ?? sourceOfCompiled(join(file, 'index.js'), folder) ?? file);
+    isFile(file)
+      ? file
+      : ([file, ...(extname(file) ? [] : [join(file, 'index.js')])]
+          .map((each) => sourceOfCompiled(each, folder))
+          .find(Boolean) ?? file);
   const named = fileNamedBy(resolve(cwd, launch.entry));
   const entry = existing(named);
   if (!isFile(entry))

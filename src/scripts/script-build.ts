@@ -5,10 +5,10 @@ import { attempt } from '../contract/attempt.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { mergeOptions } from '../options/merge-options.js';
 import { usageError, type Warning } from '../options/polyglot-error.js';
+import { isSecretSetting } from '../plan/own/rules/secret-rules.js';
 import { isFile, isFolder } from '../project/files.js';
 import { ancestors, type PackageJson, readPackageJson } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
-import { Excerpt } from '../project/secrets.js';
 import { parseDotenv } from '../runtime/job/dotenv.js';
 import { nameOf, readScript, type Script } from './read-script.js';
 import { shown, UNKNOWN } from './steps.js';
@@ -21,8 +21,6 @@ export interface ScriptBuild {
   script: Script;
   /** With the given ones on top. */
   options: BuildOptions;
-  /** The values in the script that must be in no output. */
-  secrets: string[];
   warnings: Warning[];
 }
 
@@ -32,21 +30,13 @@ const FOR_RUNNER = /^(TS_NODE_|TSX_)/;
 export const variablesIn = (file: string): Record<string, string> =>
   attempt(() => parseDotenv(readFileSync(file))) ?? {};
 
-function looksSecret(name: string, value: string): boolean {
-  const excerpt = new Excerpt('script.env', `${name}=${value}\n`);
-  // MAX_TOKENS=4000
-  return (
-    !/^\d{0,5}$/.test(value) && (excerpt.holdsCredential() || excerpt.holdsOpaqueValue() || /(^|_)KEY$/.test(name))
-  );
-}
-
 /** A script's variables: those to embed, those that the server must set, and those that only a shell could work out. */
 export function sortVariables({ env }: Script): Record<'plain' | 'secret' | 'computed', [string, string][]> {
   const all = Object.entries(env).filter(([name, value]) => !FOR_RUNNER.test(name) && value !== UNKNOWN + name);
   const known = all.filter(([, value]) => !value.includes(UNKNOWN));
   return {
-    plain: known.filter(([name, value]) => !looksSecret(name, value)),
-    secret: known.filter(([name, value]) => looksSecret(name, value)),
+    plain: known.filter(([name, value]) => !isSecretSetting(`${name}=${value}`)),
+    secret: known.filter(([name, value]) => isSecretSetting(`${name}=${value}`)),
     computed: all.filter(([, value]) => value.includes(UNKNOWN)),
   };
 }
@@ -110,5 +100,5 @@ export function scriptBuildOf(name: string, { entry, script: _, ...given }: Buil
     Object.entries(options.requireEnv ?? {}).filter(([each]) => !(supplied.includes(each) && each in script.env)),
   );
   const warnings = warningsFor(name, script, folder);
-  return { name, folder, json, script, options, secrets: secret.map(([, value]) => value), warnings };
+  return { name, folder, json, script, options, warnings };
 }

@@ -49,7 +49,7 @@ test('inspect shows what a file holds without running it', () => {
     assert.match(shown, part);
   assert.equal(fs.readdirSync(tool.home), []);
   const data = JSON.parse(succeeds(polyglot(['inspect', '--json', tool.file])));
-  assert.equal([data.format, data.settings.lock, data.files, data.packages], [3, true, tool.files, tool.packages]);
+  assert.equal([data.format, data.settings.lock, data.files, data.packages], [4, true, tool.files, tool.packages]);
   succeeds(polyglot(['inspect', tool.file, '--licenses']), 'dep@4.5.6 (ISC)\n\nCopyright of dep\n');
 });
 
@@ -79,14 +79,14 @@ test('inspect tells other, damaged and newer files apart', () => {
     other: '#!/bin/sh\necho',
     empty: '',
     cut: text.slice(0, -500),
-    newer: text.replace('format 3', 'format 4'),
+    newer: text.replace('format 4', 'format 5'),
     crlf: text.replaceAll('\n', '\r\n'),
   });
   const messages = {
     other: 'not a polyglot executable',
     empty: 'not a polyglot executable',
     cut: 'truncated or damaged',
-    newer: 'format 4, which is newer',
+    newer: 'format 5, which is newer',
     absent: 'no such file',
     '.': 'a folder',
   };

@@ -63,6 +63,7 @@ const PARSERS = {
   meriyah: ['analysis/syntax/parse.ts'],
   'es-module-lexer': ['analysis/lexer.ts'],
   'cjs-module-lexer': ['analysis/lexer.ts'],
+  'jsonc-parser': ['check/save-includes.ts'],
   esbuild: ['analysis/esbuild.ts'],
   // These load on demand: npm installs no binary of them on Node 18.
   'oxc-parser': ['analysis/typescript/type-files.ts'],

@@ -1,8 +1,8 @@
 // What must happen before one of the project's paths is written or removed, and after.
-import { existsSync, mkdirSync, unlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, unlinkSync, utimesSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { copyInto, refusal, statsOf } from '../disk/disk.js';
-import { isTrusted } from '../disk/overrides.js';
+import { isTrusted, markOf } from '../disk/overrides.js';
 import { isWithinPath, near, parentOf, type Spot, withParents } from '../rooms/project-paths.js';
 import type { Overlay } from './overlay.js';
 
@@ -12,7 +12,7 @@ export type Sequel = (hasSucceeded: boolean) => void;
 export class Writes {
   /** For the operation that is being prepared. Whoever performs it takes them. */
   readonly sequels: Sequel[] = [];
-  /** Ends a loan without taking it back. */
+  /** Makes a lent file the deployment's own, unless the operation fails. */
   keepLoan: (file: string) => void = () => {};
 
   constructor(private readonly overlay: Overlay) {}
@@ -135,9 +135,11 @@ export class Writes {
   /** A failed rmdir or `wx` must not leave the copy behind, where it would outlive this release. */
   private copyOutside({ path }: Spot, target: string): void {
     const { paths, room } = this.overlay;
+    const wasLent = !!statsOf(target);
     room.claims?.add(path);
     copyInto(target, paths.sourceOf(path), Date.now() / 1000 - 1);
     const copiedAt = statsOf(target)?.mtimeMs;
-    this.sequels.unshift((hasSucceeded) => hasSucceeded || statsOf(target)?.mtimeMs !== copiedAt || unlinkSync(target));
+    const undo = (): void => (wasLent ? utimesSync(target, markOf(path), markOf(path)) : unlinkSync(target));
+    this.sequels.unshift((hasSucceeded) => hasSucceeded || statsOf(target)?.mtimeMs !== copiedAt || undo());
   }
 }

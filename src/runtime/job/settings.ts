@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { relative } from 'node:path';
+import { CHECK_VARIABLE, type CheckedRun } from '../../contract/checked-run.js';
 import type { Settings } from '../../contract/manifest.js';
 import { hasJobOption, needsShell, needsSupervisor } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
@@ -75,6 +76,8 @@ function underLock(host: Host<Parts>, variables: Variables, begin: (release: () 
 export function prepare(host: Host<Parts>, stage: string, run: () => void): void {
   const settings = host.manifest.settings as Settings;
   const isSupervised = needsSupervisor(settings);
+  const checked = process.env[CHECK_VARIABLE] && (JSON.parse(process.env[CHECK_VARIABLE]) as CheckedRun);
+  if (checked && checked.file === host.file) Object.assign(settings, checked.settings);
   const isWorkerThread = !stage && !host.require('worker_threads').isMainThread;
   if (isWorkerThread) return run();
   const isOwnFork = joinRun(host) && !stage && !!process.send;

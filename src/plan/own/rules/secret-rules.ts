@@ -90,10 +90,16 @@ export class SecretRules {
   }
 }
 
+/** `NAME=value`. A small number is none, as in `MAX_TOKENS=4000`. */
+export function isSecretSetting(setting: string): boolean {
+  const excerpt = new Excerpt('', `${setting}\n`);
+  const hasSign = excerpt.holdsCredential() || excerpt.holdsOpaqueValue() || /^(\w+_)?KEY=[^$]/.test(setting);
+  return hasSign && !/=["']?\d{0,5}["']?$/.test(setting);
+}
+
 /** `API_KEY=… node job.js` in a script. The package.json must go in, so it goes in without that script. */
 export function withoutSecretScripts(json: PackageJson): PackageJson | undefined {
-  const holdsSecret = (script: unknown): boolean =>
-    new Excerpt('', `${`${script}`.match(SETTING_IN_SCRIPT)?.join('\n') ?? ''}\n`).holdsCredential();
+  const holdsSecret = (script: unknown): boolean => !!`${script}`.match(SETTING_IN_SCRIPT)?.some(isSecretSetting);
   const scripts = Object.entries(json.scripts ?? {});
   const kept = scripts.filter(([, script]) => !holdsSecret(script));
   return kept.length < scripts.length ? { ...json, scripts: Object.fromEntries(kept) } : undefined;

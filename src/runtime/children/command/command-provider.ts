@@ -168,12 +168,14 @@ export class CommandProvider implements Provider, Workplace {
     for (const { name } of entriesIn(cache)) {
       const other = new PrivateFolder(join(cache, name, basename(top)), '');
       if (other.top === top || other.isSettled || !statsOf(other.indexFile)) continue;
-      inTurn(other.indexFile, () => {
+      const isAllKept = inTurn(other.indexFile, () => {
         other.load();
-        const isAllKept = collectChanges(this.overlay, other);
+        const isKept = collectChanges(this.overlay, other);
         other.save();
-        if (isAllKept && !other.isAnotherRunAtWork()) writeFileSync(join(other.top, SETTLED), '');
+        return isKept;
       });
+      // Should that release come back, it then looks for this one's leftovers in turn.
+      if (isAllKept && !other.isAnotherRunAtWork()) rmSync(other.top, { recursive: true });
     }
   }
 }

@@ -3,7 +3,7 @@ import { dirname, join, posix, resolve } from 'node:path';
 import type { Spawn } from '../../boot/intercept-spawns.js';
 import { bytesIn, statsOf } from '../../disk/disk.js';
 import { changeLedger, endLoansOf } from '../../disk/ledger.js';
-import { LEDGER, readLedger } from '../../disk/overrides.js';
+import { LEDGER, type Loan, readLedger } from '../../disk/overrides.js';
 import type { Overlay } from '../../files/overlay.js';
 import type { Writes } from '../../files/writes.js';
 import { isUnder, pathFrom } from '../../modules/roots.js';
@@ -25,8 +25,18 @@ export class JobProvider implements Provider {
     this.loans = new Loans(overlay);
     writes.keepLoan = (file) => {
       const place = pathFrom(roots.home, file);
-      if (readLedger(join(roots.home, LEDGER))?.loans[place] || this.kept.has(file))
-        changeLedger(roots, ({ loans }) => delete loans[place]);
+      const lent = readLedger(join(roots.home, LEDGER))?.loans[place];
+      if (lent ? lent.isWatched : !this.kept.has(file)) return;
+      const amend = (change: Partial<Loan>): void =>
+        changeLedger(roots, ({ loans }) => {
+          loans[place] = { owners: [], ...loans[place], ...change };
+        });
+      // A child that has it may yet remove it.
+      amend({ isWatched: true, fingerprint: undefined, keptFor: undefined });
+      const { fingerprint, keptFor } = lent ?? {};
+      writes.sequels.push(
+        (hasSucceeded) => hasSucceeded || !lent || amend({ isWatched: undefined, fingerprint, keptFor }),
+      );
     };
   }
 
