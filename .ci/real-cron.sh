@@ -34,6 +34,22 @@ node "$checkout/bin/polyglot.js" build "$checkout/bin/polyglot.js" -o "$work/pol
 args=('a b' "it's" '"quoted"' '50%' '%%' 'back\slash' 'two\\' '\%' '$HOME `id`' '#hash' '' 'é')
 runuser -u "$user" -- env -i "HOME=$home" PATH=/usr/bin:/bin "$work/polyglot" cron add "$job" --schedule '* * * * *' --title "Ann's 100% job" -- "${args[@]}"
 
+# The guide's job, by a bare build, in a folder that holds only its .env.
+cp -r "$checkout/examples/feed-digest" "$work/project"
+packages=$(cd "$checkout" && node -e 'import("./test/support/packages.js").then((it) => console.log(it.installPackages()))')
+cp -a "$packages/node_modules" "$work/project"
+node -e 'const items = [{ id: "1", title: "One", url: "u1" }];
+  const feed = http.createServer((_, response) => response.end(JSON.stringify({ items })));
+  feed.listen(0, "127.0.0.1", () => fs.writeFileSync(process.argv[1], "FEED_URL=http://127.0.0.1:" + feed.address().port));
+' "$work/.env" &
+daemons+=($!)
+(cd "$work/project" && node "$checkout/bin/polyglot.js" build --fail-on-warn --log "$home/digest.log" --quiet-success)
+until [ -s "$work/.env" ]; do sleep 1; done
+install -d -o "$user" "$home/digest"
+install -o "$user" "$work/project/dist/feed-digest" "$work/.env" "$home/digest"
+rm -rf "$work/project"
+runuser -u "$user" -- env -i "HOME=$home" PATH=/usr/bin:/bin "$work/polyglot" cron add "$home/digest/feed-digest" --schedule '* * * * *'
+
 # Each includes the coming minutes: a range of weekdays that passes the end of the week, and a step through the month.
 wrapped='* * * * sat-thu'
 case $(date +%w) in 4 | 5) wrapped='* * * * thu-sun' ;; esac
@@ -48,6 +64,7 @@ crontab -u "$user" "$work/table"
 mkdir "$work/busybox"
 { line_for "busybox's 100% wrapped" "$wrapped" && line_for busybox-stepped "$stepped"; } >"$work/busybox/$user"
 
+SECONDS=0
 cron -f &
 daemons+=($!)
 "$checkout/.ci/nodes/busybox/bin/busybox" crond -f -L /dev/null -c "$work/busybox" &
@@ -58,6 +75,9 @@ for name in seen.json debian-wrapped debian-stepped "busybox's 100% wrapped" bus
     sleep 1
   done
 done
+until grep -qs ' end: ' "$home/digest.log" || [ $SECONDS -ge 200 ]; do sleep 1; done
+grep -q '^1 new, 1 in all$' "$home/digest.log" || { cat "$home/digest.log" >&2; exit 1; }
+test -s "$home/digest/data/seen.db"
 sleep 1
 node -e 'assert.deepEqual(require(process.argv[1]), process.argv.slice(2))' -- "$home/seen.json" "$node" "${args[@]}"
 echo 'both crons ran the jobs with their arguments intact'

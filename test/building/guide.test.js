@@ -1,74 +1,75 @@
 // Follows docs/guide.md as a reader would. A second home folder stands for the server.
-import { once } from 'node:events';
-import { createServer } from 'node:http';
+import fs from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { ROOT } from '../support/machine.js';
+import { ROOT, which } from '../support/machine.js';
+import { monitor } from '../support/monitor.js';
+import { withPackages } from '../support/packages.js';
 import { CLI, folder, PATH, read, start, write } from '../support/project.js';
 import { CRONTAB } from '../support/scheduler.js';
 
+const FEED = 'https://example.com/feed.json';
 const MONITOR = 'https://hc-ping.com/your-uuid';
 const [, commandTask, jobTask] = read(ROOT, 'docs/guide.md').split(/^## /m);
 
-/** Each is `{ file, text }` to save, or `{ isOnServer, command, output }` to run. */
+/** Each is `{ file, text }` to save, or `{ command, output }` to run. */
 function stepsOf(task) {
   const blocks = [...task.matchAll(/(?:[Ss]ave `(\S+)`:\n\n)?```\w+\n(.*?)```/gs)];
   return blocks.flatMap(([, file, text]) => {
     if (file) return { file, text };
-    const runs = [...text.matchAll(/^(server)?\$ (.*)\n((?:(?!(?:server)?\$ ).*\n)*)/gm)];
-    return runs.map(([, server, command, output]) => ({ isOnServer: !!server, command, output }));
+    return [...text.matchAll(/^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm)].map(([, command, output]) => ({ command, output }));
   });
 }
 
 /** Without what differs from one machine or day to the next. */
 const steady = (text) =>
   text
-    .replace(/[\d.]+ ?(kB|ms|s)\b/g, 'AMOUNT')
+    .replace(/ *[\d.]+ ?(kB|MB|ms|s)\b/g, ' AMOUNT')
     .replace(/(\w{3} )?\d{4}-\d\d-\d\d \d\d:\d\d/g, 'TIME')
+    .replace(/linux-(x64|arm64)(-gnu)? */g, 'PLATFORM ')
     .replace(/^Node: .*/gm, 'NODE');
 
-async function follow(task, monitor) {
-  const homes = { laptop: folder(), server: folder() };
+/** Gives the server's home. `local` puts mocks in the place of the addresses in a saved file. */
+async function follow(task, cwd, local = (text) => text) {
+  const [home, server] = [folder(), folder({ '.nvm/versions/node/v1/bin/node': { link: process.execPath } })];
   const mocks = folder({
     crontab: CRONTAB,
     polyglot: `#!/bin/sh\nexec '${process.execPath}' '${CLI}' "$@"`,
-    ssh: `#!/bin/sh\nshift; cd '${homes.server}' && exec "$@"`,
-    scp: `#!/bin/sh\nexec cp "$1" '${homes.server}'/"\${2#server:}"`,
+    npm: `#!/bin/sh\n[ "$1" = install ] || exec '${which('npm')}' --no-update-notifier "$@"`,
+    ssh: `#!/bin/sh\nfor command do :; done; cd '${server}' && HOME=$PWD exec sh -c "$command"`,
   });
   const env = { PATH: `${mocks}:${PATH}`, TZ: 'UTC', POLYGLOT_UNIT_DIR: join(mocks, 'units') };
-  const folders = { laptop: folder(), server: homes.server };
-  for (const { file, text, isOnServer, command, output } of stepsOf(task)) {
-    const machine = isOnServer ? 'server' : 'laptop';
-    if (file) write(folders.laptop, { [file]: text });
+  for (const { file, text, command, output } of stepsOf(task)) {
+    if (file) write(cwd, { [file]: local(text) });
     else {
-      const script = `exec 2>&1; ${command.replace(MONITOR, monitor)}; pwd`;
-      const { stdout } = await start(['/bin/sh', '-c', script], { cwd: folders[machine], home: homes[machine], env })
-        .done;
-      const [, printed, cwd] = /^(.*?)([^\n]*)\n$/s.exec(stdout);
-      folders[machine] = cwd;
-      assert.fixture(steady(printed.replaceAll(homes.server, '/home/you')), steady(output), command);
+      const { stdout } = await start(['/bin/sh', '-c', `exec 2>&1; ${command}`], { cwd, home, env }).done;
+      assert.fixture(steady(stdout.replaceAll(server, '/home/you')), steady(output), command);
     }
   }
+  return server;
 }
 
 test('the guide’s command is built, checked and run as it says', async () => {
   assert.ok(stepsOf(commandTask).length >= 7);
-  await follow(commandTask);
+  await follow(commandTask, folder());
 });
 
 test('the guide’s job is deployed, scheduled, monitored and upgraded as it says', async () => {
-  const pings = [];
-  const server = createServer(({ url }, response) => response.end(pings.push(url) && 'OK')).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  try {
-    await follow(jobTask, `http://127.0.0.1:${server.address().port}/uuid`);
-  } finally {
-    server.close();
-  }
+  const cwd = withPackages(folder());
+  fs.cpSync(join(ROOT, 'examples/feed-digest'), cwd, { recursive: true });
+  const { scripts, polyglot } = JSON.parse(read(cwd, 'package.json'));
+  assert.equal(JSON.parse(/```json\n(.*?)```/s.exec(jobTask)[1]), { scripts, polyglot });
+  const items = [{ id: '1', title: 'Hello', url: 'https://example.com/hello' }];
+  const feed = await monitor('/', () => [200, JSON.stringify({ items })]);
+  const { env, actions } = await monitor('/uuid', () => [200, 'OK']);
+  const server = await follow(jobTask, cwd, (text) => text.replace(FEED, feed.env.PING).replace(MONITOR, env.PING));
   assert.equal(
-    pings.map((url) => url.split('?')[0]),
-    ['/uuid/start', '/uuid/0', '/uuid/start', '/uuid/0'],
+    [actions(), fs.readdirSync(join(server, 'jobs/feed-digest'))],
+    [
+      ['start', '0'],
+      ['.env', 'data', 'feed-digest'],
+    ],
   );
 });
 
