@@ -1,5 +1,6 @@
 // From the options of a build to the settings that its runs obey.
 import { basename, isAbsolute, posix } from 'node:path';
+import { isDatabase } from '../contract/layout.js';
 import type { LoadedDotenv, Settings } from '../contract/manifest.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { longFlag, type ParsedOptions } from '../options/declarations.js';
@@ -7,7 +8,6 @@ import { isBareNumber } from '../options/parsers.js';
 import { usageError, type Warning } from '../options/polyglot-error.js';
 import type { Contents } from '../plan/contents.js';
 import { sourceOfPattern } from '../plan/own/path-uses.js';
-import { isDatabase } from '../plan/own/state.js';
 import type { Plan } from '../plan/plan.js';
 import { isFile } from '../project/files.js';
 import { describeDuration } from './describe.js';
