@@ -85,4 +85,13 @@ test('a test’s key in an embedded folder is no reason for --data-dir', () => {
   assert.not.match(summary, '--data-dir');
 });
 
+test('the commands of a package share one summary', () => {
+  const cli = `require('fs').readFileSync(__dirname + '/words.txt')`;
+  const cwd = folder({ 'a.js': cli, 'b.js': cli, 'words.txt': '', 'package.json': { bin: { a: 'a.js', b: 'b.js' } } });
+  assert.match(
+    polyglot(['build'], { cwd }).stderr,
+    /^Embedded files:\n {2}words\.txt +0 B\nBuilt dist\/a.*\nBuilt dist\/b.*\n$/,
+  );
+});
+
 test.run();

@@ -63,7 +63,9 @@ test('a made-up password at any path, in any state but committed, is in no outpu
       ...(isCommitted && { [path]: SPELLINGS[ending]('') }),
     };
     const options = { command, flags: [...(flags?.(path) ?? []), ...(isNamed ? ['--include', path] : [])] };
-    return buildCheckout('job.js', files, { [path]: SPELLINGS[ending](password) }, options).holds(password) === isNamed;
+    const tool = buildCheckout('job.js', files, { [path]: SPELLINGS[ending](password) }, options);
+    // A search for the text cannot see it in UTF-16.
+    return (tool.holds(password) || tool.files.some((each) => each.path === path)) === isNamed;
   });
   fc.assert(property, { seed: 25, numRuns: Number(process.env.DRAWS ?? 25) });
 });
