@@ -13,8 +13,6 @@ import type { Reason } from './rules/reasons.js';
 const PLACEHOLDERS = ['.gitkeep', '.keep'];
 const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
 
-export { isDatabase };
-
 /** `backups/.gitkeep` gives a clone an empty folder for the program to fill. A page's parts are a build step's work. */
 const isInFolderToFill = (file: string): boolean =>
   !isScript(file) && !PART_OF_PAGE.test(file) && PLACEHOLDERS.some((name) => isFile(join(dirname(file), name)));
