@@ -1,4 +1,3 @@
-import { checksum } from './checksum.js';
 import { decodeSection, type Head, type LoadZlib } from './head.js';
 
 /** The bytes of a built file, with LF as the line end. */
@@ -32,7 +31,7 @@ export function openBody(head: Head, bytes: Bytes, load: LoadZlib, damaged: () =
 
   function read([position, length, sum]: [number, number, number]): Buffer {
     const lines = bytes.read(position, length);
-    return checksum(lines) === sum ? lines : damaged();
+    return head.seal(lines) === sum ? lines : damaged();
   }
   return {
     section(name) {

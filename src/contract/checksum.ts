@@ -14,3 +14,13 @@ export function checksum(bytes: Buffer): number {
   for (; at < length; at++) sum = imul(sum ^ view.getUint8(at), 16777619);
   return sum >>> 0;
 }
+
+export type Checksum = typeof checksum;
+
+/**
+ * The checksum of a head or a section. A loop over 40 kB wakes V8's optimiser, which costs a start more than all else
+ * that we do, so up to 100 kB the work is left to BigInt. A change within three bytes is always seen.
+ */
+export function seal(bytes: Buffer): number {
+  return bytes.length > 1e5 ? checksum(bytes) : Number(BigInt(`0x1${bytes.toString('hex')}`) % BigInt(4294967291));
+}

@@ -1,4 +1,4 @@
-import { checksum } from './checksum.js';
+import type { Checksum } from './checksum.js';
 import type { Manifest } from './manifest.js';
 
 export type LoadZlib = (id: 'node:zlib') => typeof import('node:zlib');
@@ -13,6 +13,8 @@ export interface Head extends Container {
   /** In bytes, with LF as the line end. */
   length: number;
   isCrlf: boolean;
+  /** The checksum that its format uses. */
+  seal: Checksum;
 }
 
 /** Gives what a section holds, from its lines. */
@@ -22,7 +24,7 @@ export function decodeSection(lines: string, load: LoadZlib): string | Buffer {
 }
 
 /** Checks the head of a built file, which `start` must cover, and opens its sections. Gives nothing if it is damaged. */
-export function openHead(start: string, load: LoadZlib): Head | undefined {
+export function openHead(start: string, load: LoadZlib, checksum: Checksum): Head | undefined {
   const isCrlf = start[start.indexOf('\n') - 1] === '\r';
   const text = isCrlf ? start.replace(/\r\n/g, '\n') : start;
   const second = text.indexOf('\n') + 1;
@@ -36,5 +38,11 @@ export function openHead(start: string, load: LoadZlib): Head | undefined {
   }
   const manifest: Manifest = JSON.parse(`${section('manifest')}`);
   if (!manifest.body && text.length > last + line.length) return;
-  return { manifest, section, isCrlf, length: Buffer.byteLength(text.slice(0, second)) + covered.length + line.length };
+  return {
+    manifest,
+    section,
+    isCrlf,
+    seal: checksum,
+    length: Buffer.byteLength(text.slice(0, second)) + covered.length + line.length,
+  };
 }

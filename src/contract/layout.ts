@@ -85,4 +85,6 @@ export interface Layout extends FormerPlaces {
   /** The code makes symbolic links, perhaps to its own entry. */
   makesLinks: boolean;
   hasAddons: boolean;
+  /** Some code names `fs/promises`, or may load code that the build has not seen. */
+  mayLoadPromises: boolean;
 }

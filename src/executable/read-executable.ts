@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import * as zlib from 'node:zlib';
 import { attempt } from '../contract/attempt.js';
 import { bytesOf, openBody } from '../contract/body.js';
+import { checksum, seal } from '../contract/checksum.js';
 import { type Container, openHead } from '../contract/head.js';
 import type { Manifest } from '../contract/manifest.js';
 import { failure, PolyglotError } from '../options/polyglot-error.js';
@@ -42,7 +43,9 @@ export function readExecutable(path: string): Executable {
   const damaged = (): never => {
     throw new PolyglotError(`${path} is truncated or damaged. Copy or build it again.`);
   };
-  const head = attempt(() => openHead(bytes.toString('utf8', 0, checksumAt + 64), () => zlib)) ?? damaged();
+  const head =
+    attempt(() => openHead(bytes.toString('utf8', 0, checksumAt + 64), () => zlib, format < 4 ? checksum : seal)) ??
+    damaged();
   const { section, verify } = openBody(head, bytesOf(bytes, head.isCrlf), () => zlib, damaged);
   verify();
   const manifest = format === 1 ? fromFormat1(head.manifest) : head.manifest;

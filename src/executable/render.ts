@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { checksum } from '../contract/checksum.js';
+import { seal } from '../contract/checksum.js';
 import type { CarriedNode, Manifest, NodeRequirement, Settings } from '../contract/manifest.js';
 import type { Bundle } from '../link/link.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
@@ -69,7 +69,7 @@ function renderHead(manifest: Manifest, sections: Section[], prelude: string | u
   const draft = render(0);
   // Conversion to CRLF adds a byte to each line.
   const head = render(draft.length + draft.toString('latin1').split('\n').length + SPARE_HEAD_BYTES);
-  return Buffer.concat([head, Buffer.from(`//== checksum ${checksum(head)}\n`)]);
+  return Buffer.concat([head, Buffer.from(`//== checksum ${seal(head)}\n`)]);
 }
 
 /** Lays out the whole file, as docs/file-format.md describes it. */
@@ -105,7 +105,7 @@ export async function renderExecutable(bundle: Bundle, options: RenderOptions): 
     state: options.state.length > 0 ? options.state : undefined,
     nodes: nodes.length > 0 ? nodes.map(([carried]) => carried) : undefined,
     sections: all.map((section) => section.name),
-    body: hasBody ? body.map((bytes, at) => [`${bodySections[at]?.name}`, bytes.length, checksum(bytes)]) : undefined,
+    body: hasBody ? body.map((bytes, at) => [`${bodySections[at]?.name}`, bytes.length, seal(bytes)]) : undefined,
   };
   const head = renderHead(
     manifest,

@@ -1,9 +1,10 @@
 import type { Trait } from '../analysis/traits.js';
 import type { Layout } from '../contract/layout.js';
-import { isLoad } from '../plan/module-graph.js';
+import { type Edge, isLoad } from '../plan/module-graph.js';
 import { isHiddenByCounterpart } from '../plan/own/kinds.js';
 import { sourceOfPattern } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
+import { isScript } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
 import { HOLE } from '../project/path-patterns.js';
 import { commandLayoutOf, pathsForNativeCode, statePaths } from './outside-paths.js';
@@ -18,6 +19,18 @@ export function isPlaceMapped(plan: Plan): boolean {
   const hasFolders = [...selection.folders].some((folder) => !ancestors(context.project.entryFolder).includes(folder));
   const hasTree = files.size > 0 || real.size > 0;
   return isPlaceUsed && (hasTree || hasFolders || formerPlaces.moved.length > 0 || !!context.options.dataDir);
+}
+
+function mayLoadPromises({ graph, kinds }: Plan): boolean {
+  const isUnseen = ({ target }: Edge): boolean => target.is !== 'module' && target.is !== 'builtin';
+  const hasOperatorsCode = [...kinds].some(([file, kind]) => kind === 'default' && isScript(file));
+  return (
+    hasOperatorsCode ||
+    graph.all.some(
+      ({ module, edges }) =>
+        module.traits.has('computes') || module.code.includes('fs/promises') || edges.some(isUnseen),
+    )
+  );
 }
 
 export function layoutOf(plan: Plan, edited: string[]): Layout {
@@ -70,5 +83,6 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     startsByRelativeName: graph.own.some(({ module }) => module.uses?.startedScripts.length),
     makesLinks: graph.own.some(({ module }) => /\bsymlink(Sync)?\b/.test(module.code)),
     hasAddons: plan.hasAddons,
+    mayLoadPromises: mayLoadPromises(plan),
   };
 }

@@ -1,4 +1,4 @@
-import { checksum } from '../../contract/checksum.js';
+import { checksum, seal } from '../../contract/checksum.js';
 import { openHead } from '../../contract/head.js';
 import type { Host } from './host.js';
 
@@ -24,7 +24,7 @@ export function boot(Module: Loader, load: NodeJS.Require, shownPath: string, he
   const descriptor = headBytes && fs.openSync(file, 'r');
   const bytes = Buffer.allocUnsafe(headBytes);
   const start = headBytes ? bytes.toString('utf8', 0, fs.readSync(descriptor, bytes)) : fs.readFileSync(file, 'utf8');
-  const head = openHead(start, require);
+  const head = openHead(start, require, seal);
   if (!head) die(`${file}: this file is truncated or damaged; copy it again`);
   // Node has just used this way to compile, so it is warm, whereas `vm` would cost a small program 1% of its start.
   const evaluate = (body: string, filename: string) => new Module()._compile(body, filename);

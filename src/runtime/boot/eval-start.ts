@@ -14,11 +14,20 @@ function keepFromWorkers({ require }: Host): void {
 /** Under `-e`, parseArgs takes the file itself for the first argument. */
 function mendParseArgs({ require }: Host): void {
   const util: typeof utilities = require('node:util');
-  const { parseArgs } = util;
-  if (!parseArgs) return;
-  util.parseArgs = new Proxy(parseArgs, {
-    apply: (_, __, [config]) => parseArgs({ ...config, args: config?.args ?? process.argv.slice(2) }),
-  });
+  const usual = Object.getOwnPropertyDescriptor(util, 'parseArgs');
+  if (!usual) return;
+  // Node loads it when it is first asked for, and so do we.
+  const set = (value: unknown): unknown =>
+    Object.defineProperty(util, 'parseArgs', { value, writable: true }).parseArgs;
+  const get = (): unknown => {
+    const parseArgs: typeof util.parseArgs = usual.value || usual.get?.call(util);
+    return set(
+      new Proxy(parseArgs, {
+        apply: (_, __, [config]) => parseArgs({ ...config, args: config?.args ?? process.argv.slice(2) }),
+      }),
+    );
+  };
+  Object.defineProperty(util, 'parseArgs', { get, set });
 }
 
 /** Removes each trace of the `-e` by which templates/exec-node.sh started Node. */

@@ -140,11 +140,21 @@ export function guardFs(overlay: Overlay, writes: Writes, links: Links): void {
     const original: Call | undefined = Reflect.get(holder, name);
     if (original) Reflect.set(holder, name, wrapCall(original, rule, form, writes.sequels));
   };
-  for (const [name, rule] of Object.entries(rules)) {
-    const isWatch = name.includes('atch');
-    wrap(fs, name, rule, isWatch ? 'sync' : 'callback');
-    wrap(fs, `${name}Sync`, rule, 'sync');
-    wrap(fs.promises, name, rule, isWatch ? 'sync' : 'promise');
+  const wrapAll = (holder: object, ending: string, form: Parameters<Rule>[1]): void => {
+    for (const [name, rule] of Object.entries(rules))
+      wrap(holder, name + ending, rule, name.includes('atch') ? 'sync' : form);
+  };
+  wrapAll(fs, '', 'callback');
+  wrapAll(fs, 'Sync', 'sync');
+  // Loading `fs.promises` takes longer than all the rest. `require('fs/promises')` passes no getter of ours.
+  const usual = Object.getOwnPropertyDescriptor(fs, 'promises');
+  if (overlay.paths.layout.mayLoadPromises || !usual?.get || !usual.configurable) wrapAll(fs.promises, '', 'promise');
+  else {
+    const get = (): unknown => {
+      wrapAll(Object.defineProperty(fs, 'promises', usual).promises, '', 'promise');
+      return fs.promises;
+    };
+    Object.defineProperty(fs, 'promises', { get });
   }
   // Node reads this one in native code.
   const loadEnvFile: Rule = (args, form) => {

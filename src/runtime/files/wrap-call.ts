@@ -8,6 +8,8 @@ type Form = 'sync' | 'callback' | 'promise';
 /** Changes the arguments of a call, or gives a function to call in its place. */
 export type Rule = (args: unknown[], form: Form) => (() => unknown) | undefined;
 
+const PROMISED = Symbol.for('nodejs.util.promisify.custom');
+
 /** `pending` is where a rule leaves what must follow the call. */
 export function wrapCall(original: Call, rule: Rule, form: Form, pending: Sequel[]): Call {
   function call(this: unknown, ...args: unknown[]): unknown {
@@ -58,17 +60,18 @@ export function wrapCall(original: Call, rule: Rule, form: Form, pending: Sequel
     }
   }
 
+  // realpath.native, and what util.promisify(exists) gives, which has itself as its own promised form.
+  const variants = (
+    [
+      ['native', form],
+      [PROMISED, 'promise'],
+    ] as const
+  ).filter(([key]) => (Reflect.get(original, key) ?? original) !== original);
+  // Far quicker to make than a function with the same properties.
+  if (variants.length === 0) return new Proxy(original, { apply: (_, self, args) => call.apply(self, args) });
   const { prototype: _, ...properties }: Record<string | symbol, PropertyDescriptor> =
     Object.getOwnPropertyDescriptors(original);
-  // realpath.native, and what util.promisify(exists) gives, which has itself as its own promised form.
-  const variants = [
-    ['native', form],
-    [Symbol.for('nodejs.util.promisify.custom'), 'promise'],
-  ] as const;
-  for (const [key, variantForm] of variants) {
-    const variant = properties[key]?.value;
-    if (variant && variant !== original)
-      properties[key] = { ...properties[key], value: wrapCall(variant, rule, variantForm, pending) };
-  }
+  for (const [key, variantForm] of variants)
+    properties[key] = { ...properties[key], value: wrapCall(Reflect.get(original, key), rule, variantForm, pending) };
   return Object.defineProperties(call, properties);
 }

@@ -82,7 +82,10 @@ export function createPlacesLinker(
     return {
       ...place,
       module,
-      meta: Object.assign(meta, metaOf(path, place)),
+      // CommonJS never asks, and a URL takes time to make.
+      get meta() {
+        return Object.assign(meta, metaOf(path, place));
+      },
       require: Object.assign(require, { main }) as NodeJS.Require,
     };
   }
@@ -160,7 +163,8 @@ export function createPlacesLinker(
     placeOf,
     variablesOf: (path, requires) => withVariables(path, (id) => (requires[id] || load)(id), {}),
     adopt(self, path) {
-      if (!(self instanceof Module)) return withVariables(path, createRequire(roots.inTree(path)), self);
+      // Spreading it completes the module's own `import.meta`.
+      if (!(self instanceof Module)) return { ...withVariables(path, createRequire(roots.inTree(path)), self) };
       function resolve(id: string): string {
         if (isBuiltin(id)) return id.replace(/^(node:)?/, 'node:');
         return /^[./]/.test(id)
