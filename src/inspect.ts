@@ -22,7 +22,7 @@ export interface Inspection extends Contents {
   platform?: string;
   /** The Nodes that it carries. */
   nodes: CarriedNodeSummary[];
-  /** The folder that stands for the project's, if `--data-dir` named one. */
+  /** The project's root at run time, if `--data-dir` named one. */
   dataDir?: string;
   /** Its variables and job options. */
   settings: Settings;

@@ -1,5 +1,4 @@
 import { type Declaration, OPTION_GROUPS } from '../options/declarations.js';
-import { table } from './terminal.js';
 
 /** The flags of `build` that are the command's own, and no option of the API. */
 export const COMMAND_FLAGS = [
@@ -20,13 +19,23 @@ export const FOREIGN_FLAGS: Record<string, string> = {
   '--targets': '--platform <list> and --target <node>',
 };
 
-/** Stands for cac's one long list. */
+const FLAG_COLUMNS = 26;
+const HELP_LINE = /\S.{0,53}(?= |$)/g;
+
+/** Within 80 columns. A long flag has a line to itself. */
+function linesOf([flag = '', help = '']: string[]): string[] {
+  const lines = (help.match(HELP_LINE) ?? []).map((line) => ' '.repeat(FLAG_COLUMNS) + line);
+  const head = `  ${flag}  `;
+  if (head.length > FLAG_COLUMNS) return [head.trimEnd(), ...lines];
+  return lines.map((line, at) => (at === 0 ? head + line.slice(head.length) : line));
+}
+
+/** Replaces cac's one long list. */
 export function flagSections(): { title: string; body: string }[] {
   const groups = Object.entries(OPTION_GROUPS).map(
     ([title, options]) => [title, Object.values(options) as Declaration[]] as const,
   );
   const all = [...groups, ['The command', [...COMMAND_FLAGS, { flag: '-h, --help', help: 'Print this' }]] as const];
   const rows = all.map(([, flags]) => flags.flatMap(({ flag, help }) => (flag ? [[flag, help]] : [])));
-  const lines = table(rows.flat());
-  return all.map(([title], at) => ({ title, body: lines.splice(0, rows[at]?.length).join('\n') }));
+  return all.map(([title], at) => ({ title, body: (rows[at] ?? []).flatMap(linesOf).join('\n') }));
 }

@@ -18,8 +18,8 @@ const build = cli
   .command('build [entry]', 'Build a program or a package into one file')
   .example('  polyglot build app.ts -o tool')
   .example('  polyglot build cli.js --minify --target node22 --include "templates/**"')
-  .example('  polyglot build backup.ts --lock --timeout 10m --quiet-success --require-env TOKEN')
-  .example('  polyglot build            # each "bin" of package.json, or what its "polyglot" settings name')
+  .example('  polyglot build backup.ts --lock --timeout 10m --require-env TOKEN')
+  .example('  polyglot build    # each "bin" of package.json, or else its "start" script')
   .action(async (entry, flags) => (await import('./build-command.js')).buildCommand(entry, flags));
 for (const [, { flag, help }] of declarations) if (flag) build.option(flag, help);
 for (const { flag, help } of COMMAND_FLAGS) build.option(flag, help);

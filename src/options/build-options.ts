@@ -38,7 +38,7 @@ export interface BuildOptions {
   includeTracked?: boolean;
   /** Files (globs) never to embed. */
   exclude?: string[];
-  /** The folder that stands for the project's root at run time, from the executable's folder or `~/`. */
+  /** The project's root at run time, from the executable's folder or `~/`. */
   dataDir?: string;
   /** Defaults for variables that are unset or empty at run time. */
   env?: Record<string, string | number | boolean>;

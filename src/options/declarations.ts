@@ -92,7 +92,7 @@ export const OPTION_GROUPS = {
     exclude: { flag: '--exclude <glob>', help: 'Never embed these files', parse: listOf(text), repeats: true },
     dataDir: {
       flag: '--data-dir <folder>',
-      help: "Folder that stands for the project's root at run time",
+      help: "The project's root at run time, where state lies",
       parse: plainPath,
     },
   },

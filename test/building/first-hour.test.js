@@ -70,6 +70,16 @@ test('the help groups its flags', () => {
   );
 });
 
+test('each help fits 80 columns', () => {
+  for (const command of [[], ['build'], ['check'], ['inspect'], ['deploy'], ['cron'], ['cache']]) {
+    const lines = succeeds(polyglot([...command, '--help'])).split('\n');
+    assert.equal(
+      lines.filter((line) => line.length > 80),
+      [],
+    );
+  }
+});
+
 test('a package.json and tsconfig.json in UTF-16 build as clean ones do', () => {
   for (const flags of [[], ['--no-bundle']]) {
     const tools = [(json) => json, (json) => Buffer.from(`\uFEFF${JSON.stringify(json)}`, 'utf16le')].map((save) =>

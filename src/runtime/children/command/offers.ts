@@ -74,7 +74,8 @@ export function offersFor(overlay: Overlay, folder: PrivateFolder, isAtRest: boo
       offers.set(path, { form: 'folder', source, isOwn: change });
       offerEntriesOf(path);
     } else if (stats && change) offerOwn(path, source, stats);
-    else if (stats) offerOthers(path, source, statsOf(source, statSync) ?? stats);
+    else if (stats && (!paths.isFolder(path) || room.isJoined(path)))
+      offerOthers(path, source, statsOf(source, statSync) ?? stats);
   }
 
   function offerEntriesOf(parent: string): void {
