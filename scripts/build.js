@@ -40,9 +40,9 @@ function asFunctionBody(code) {
 }
 
 /** Every output pays for the runtime, so it is shortened. Each function keeps its name and starts a line. */
-function squeeze(code, target) {
-  // In a template literal a line could begin as a section's title does.
-  const options = { target, minify: true, lineLimit: 120, supported: { 'template-literal': false } };
+function squeeze(code, target, isBoot) {
+  // The boot code's lines have no prefix, and in a template literal one could begin as a section's title does.
+  const options = { target, minify: true, lineLimit: 120, supported: { 'template-literal': !isBoot } };
   return code
     .split(/^(?=(?:async )?function|return \{)/m)
     .map((piece) =>
@@ -66,7 +66,10 @@ async function buildRuntimePart(folder, name, { suffix = '', define } = {}) {
     minifySyntax: !!define,
     supported: { 'dynamic-import': true },
   });
-  writeFileSync(`dist/runtime/${name}${suffix}.txt`, squeeze(asFunctionBody(outputFiles[0].text), target));
+  writeFileSync(
+    `dist/runtime/${name}${suffix}.txt`,
+    squeeze(asFunctionBody(outputFiles[0].text), target, name === 'boot'),
+  );
 }
 
 /** A module that is imported only on the way to another's helper is left out, with its packages. */
