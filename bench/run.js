@@ -1,18 +1,27 @@
 // Measures polyglot beside its peers, and prints the tables of docs/performance.md.
 //
-//   npm run bench -- [tools] [one-line] [middle] [large] [jobs] [with-node] [modules] [prebundled] [reads] [payload]
+//   npm run bench -- [tools] [one-line] [one-file] [middle] [large] [jobs] [with-node] [modules] [prebundled] [reads] [payload]
 import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { BENCH, remove, WORK } from './measure.js';
 import { comparePeers } from './peers.js';
-import { carriedNode, jobOptions, largePayloads, manyModules, prebundledPackage, usersFiles } from './scaling.js';
+import {
+  carriedNode,
+  jobOptions,
+  largePayloads,
+  manyModules,
+  oneEmbeddedFile,
+  prebundledPackage,
+  usersFiles,
+} from './scaling.js';
 import { publishedTools } from './tools.js';
 
 const PARTS = {
   tools: () => publishedTools(12),
   'one-line': () => comparePeers('one-line.mjs', 40, 5),
+  'one-file': () => oneEmbeddedFile(120),
   middle: () => comparePeers('middle.mjs', 40, 3),
   large: () => comparePeers('large.cjs', 20, 3),
   jobs: () => jobOptions(28),

@@ -37,6 +37,34 @@ export function jobOptions(rounds) {
   );
 }
 
+/** The fixed cost of a start that unpacks and guards files, which is all that a tiny tool shows. */
+export function oneEmbeddedFile(rounds) {
+  const program = "console.log(require('fs').readFileSync(`${__dirname}/a.txt`, 'utf8'));";
+  const kinds = { 'a command': '{ "name": "one", "bin": "app.cjs" }', 'a job': '{ "name": "one" }' };
+  const files = Object.entries(kinds).map(([name, json], at) => {
+    run(
+      generate(
+        [
+          ['app.cjs', program],
+          ['package.json', json],
+          ['a.txt', 'a'],
+        ],
+        TOOL + at,
+      ),
+    );
+    return [name, [TOOL + at]];
+  });
+  const commands = [['unbundled', [NODE, join(PROJECT, 'app.cjs')]], ...files];
+  for (const _ of [1, 2, 3]) for (const [, words] of commands) run(words);
+  run(['sync']);
+  const times = compare(rounds, Object.fromEntries(commands.map(([name, words]) => [name, () => run(words).ms])));
+  printTable(
+    'One line and one embedded file',
+    ['Program', 'Start'],
+    Object.entries(times).map(([name, time]) => [name, cell(time, 'ms')]),
+  );
+}
+
 function buildRow(name, rounds, entry, build) {
   const { esbuild, polyglot } = compare(rounds, {
     esbuild: () => run([NODE, 'esbuild-api.mjs', entry, join(WORK, 'out/tool.js'), 'sourcemap']).ms,

@@ -37,7 +37,7 @@ const ABRIDGED_ABOVE = 4000;
 
 /** Without one of these, an ES module can do nothing but import. */
 const WORTH_PARSING =
-  /require|__(dir|file)name|\b(eval|Function|argv)\b|["'](node:)?module["']|mainModule|getFileName|getCallSites|dlopen/i;
+  /[rR]equire(?![a-z])|__(dir|file)name|\b(eval|Function|argv|exports|punycode)\b|["':]module["']|\bmodule[.[),;]|node_modules|mainModule|getFileName|getCallSites|dlopen|\.stack\b|runIn|Buffer\(|[uU]rl\w*\.(parse|resolve)/;
 
 function onlyImports(code: string, { isModule, metas, calls }: ModuleSyntax): boolean {
   const isComputed = calls.some(({ specifier, glob }) => !specifier || glob);
@@ -58,7 +58,7 @@ function abridgedTree(code: string, isModule: boolean): ScannedTree {
   if (!isModule) compileFunction(code);
   const tree = treeFrom(abridge(code, TELLING_WORDS), isModule);
   // After `r = createRequire(import.meta.url)`, each `r("fs")` tells too.
-  const aliases = [...requireAliases(tree)].filter((name) => !name.includes('equire')).map(escapeRegExp);
+  const aliases = [...requireAliases(tree)].filter((name) => !/[rR]equire(?![a-z])/.test(name)).map(escapeRegExp);
   if (aliases.length === 0) return tree;
   const words = new RegExp(`${TELLING_WORDS.source}|(?<![\\w$.])(?:${aliases.join('|')})(?:\\(["'\`]|\\.resolve)`, 'g');
   return treeFrom(abridge(code, words), isModule);

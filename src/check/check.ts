@@ -1,11 +1,11 @@
 import { readFileSync, realpathSync } from 'node:fs';
-import { buffer } from 'node:stream/consumers';
 import { isatty } from 'node:tty';
 import { PolyglotError } from '../options/polyglot-error.js';
 import { isFolder } from '../project/files.js';
 import type { Comparison } from './compare/compare.js';
 import { type Deployment, deploy } from './deployment.js';
 import { type Finding, MissExplainer } from './explain-miss.js';
+import { Input } from './input.js';
 import { run } from './run.js';
 import { Sandbox } from './sandbox.js';
 import { readSubject, type Subject } from './subject.js';
@@ -49,9 +49,11 @@ export async function check(file: string, options: CheckOptions): Promise<Check>
   const conclude = (status: number): void =>
     void Object.assign(result, { status, findings: findingsOf(subject, deployment) });
   if (options.compare) {
-    const input = isatty(0) ? Buffer.alloc(0) : await buffer(process.stdin);
+    const input = new Input(isatty(0) ? undefined : process.stdin);
     const { compare } = await import('./compare/compare.js');
-    result.comparison = await compare({ subject, sandbox, args, input, runs }, deployment, conclude);
+    result.comparison = await compare({ subject, sandbox, args, input, runs }, deployment, conclude).finally(() =>
+      input.close(),
+    );
   } else {
     for (let done = 0; done < runs && result.status === 0; done++) conclude((await run(deployment, deployment)).status);
   }

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
+import type { Input } from './input.js';
 
 /** A program that is ready to start in the sandbox. */
 export interface Setup {
@@ -23,12 +24,12 @@ export interface Ending {
 /** Without `input` it has the terminal, and its errors are passed on as `reword` puts them. With it, its output is kept. */
 export async function run(
   { words: [program = '', ...args], cwd, env }: Setup,
-  { input, reword }: { input?: Buffer; reword(text: string): string },
+  { input, reword }: { input?: Input; reword(text: string): string },
 ): Promise<Ending> {
   const stdio = input ? 'pipe' : 'inherit';
   const child = spawn(program, args, { cwd, env: { ...env, PWD: cwd }, stdio: [stdio, stdio, 'pipe'] });
   const ending = { stdout: '', stderr: '' };
-  child.stdin?.on('error', () => {}).end(input);
+  if (child.stdin) input?.giveTo(child.stdin);
   child.stdout?.setEncoding('utf8').on('data', (text) => (ending.stdout += text));
   child.stderr?.setEncoding('utf8').on('data', (text) => {
     if (input) ending.stderr += text;

@@ -1,4 +1,5 @@
 import { basename, resolve } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { type BuildResult, buildTracking } from '../build.js';
 import { outputPath } from '../executable/output-path.js';
 import type { BuildOptions } from '../options/build-options.js';
@@ -59,6 +60,8 @@ export async function buildCommand(entry: string | undefined, flags: Flags): Pro
     process.once(signal, () => process.kill(process.pid, signal));
   // Without this, passing `ulimit -f` would kill the process in mid-write.
   process.on('SIGXFSZ', () => {});
+  // Syntax trees are short-lived and large. With little room for new objects, a tenth of a build goes to collecting them.
+  setFlagsFromString('--semi-space-growth-factor=16');
   const inputs = new Set([resolve('package.json')]);
   if (!flags.watch) return buildAll(given, flags, inputs);
 

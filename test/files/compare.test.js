@@ -5,7 +5,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { CJS } from '../support/cases.js';
 import { ROOT } from '../support/machine.js';
-import { fails, folder, installed, polyglot, read, run, succeeds, write } from '../support/project.js';
+import { CLI, fails, folder, installed, polyglot, read, run, start, succeeds, write } from '../support/project.js';
 
 function compared(files, { build = [], check = [], input, prepare } = {}) {
   const cwd = folder(files);
@@ -42,6 +42,12 @@ test('a job that is alike runs twice, with the same arguments, input and secrets
   const { status, stderr, runs, cwd } = compared(files, { check: ['--', 'second'], input: 'typed' });
   assert.match(stderr, /^Checked .* against the script "start" in a clone, run by node: the same status \(1\)/);
   assert.equal([status, runs, read(cwd, 'count.txt'), read(cwd, 'data/last.json')], [0, 2, '0', 'the author’s']);
+});
+
+test('it does not wait for the end of an input that the program never reads', async () => {
+  const cwd = folder({ 'app.js': 'console.log(1)' });
+  succeeds(polyglot(['build', 'app.js'], { cwd }));
+  succeeds(await start([process.execPath, CLI, 'check', 'app', '--compare'], { cwd }).done);
 });
 
 const BACKWARDS = `const named = (text) => [...text].reverse().join('');`;

@@ -7,6 +7,9 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { folder, polyglot, read, run, succeeds, write } from '../support/project.js';
 
+const OTHER_DISK = fs.existsSync('/dev/shm') && fs.mkdtempSync('/dev/shm/polyglot-test-');
+process.on('exit', () => OTHER_DISK && fs.rmSync(OTHER_DISK, { recursive: true, force: true }));
+
 const DATA = { 'top.txt': 'T', 'data/a': 'A', 'data/b': 'B', 'data/d/c': 'C', 'data/d/e/f': 'F', 'logs/.gitkeep': '' };
 const EMBEDDED_FILES = ['top.txt', 'data/a', 'data/b', 'data/d/c', 'data/d/e/f'];
 const NEW_FILES = ['notes.txt', 'data/new', 'logs/x.log', 'made/a'];
@@ -107,6 +110,7 @@ const step = fc.oneof(
 const draw = fc.record({
   layout: fc.constantFrom(...LAYOUTS),
   place: fc.constantFrom('a/b/bin/tool', 'a/b/app/tool', 'a/b/app/tools/tool'),
+  isCacheOnOtherDisk: fc.boolean(),
   theirs: fc.oneof(fc.constant([]), fc.subarray(EMBEDDED_FILES), fc.subarray([...EMBEDDED_FILES, ...NEW_FILES])),
   runs: fc.array(fc.record({ steps: fc.array(step, { minLength: 1, maxLength: 6 }), isUpgraded: fc.boolean() }), {
     minLength: 2,
@@ -128,8 +132,9 @@ const onlyScriptWrites = (each) => ({
   other: each.other?.map(onlyScriptWrites),
 });
 
-function compare({ layout, place, theirs, runs }) {
+function compare({ layout, place, theirs, runs, isCacheOnOtherDisk }) {
   const world = folder();
+  const cache = isCacheOnOtherDisk && OTHER_DISK ? fs.mkdtempSync(join(OTHER_DISK, 'cache-')) : join(world, 'cache');
   const [tool, plain] = [join(world, place), join(write(join(world, 'plain'), projectOf(layout, 1)), layout.entry)];
   const users = write(usersFolder(layout, dirname(tool)), Object.fromEntries(theirs.map((name) => [name, 'theirs'])));
   const isAmongTheirs = layout.kind === 'command' && theirs.length > 0;
@@ -143,13 +148,14 @@ function compare({ layout, place, theirs, runs }) {
     fs.rmSync(tool, { force: true });
     fs.copyFileSync(built(layout, release), tool);
     const given = JSON.stringify(isAmongTheirs ? steps.map(onlyScriptWrites) : steps);
-    const outputOf = (file, cwd) => run([file, given], { cwd, home: world, env: { SELF: file } }).stdout;
+    const outputOf = (file, cwd) =>
+      run([file, given], { cwd, home: world, env: { SELF: file, POLYGLOT_CACHE_DIR: cache } }).stdout;
     const actual = outputOf(tool, layout.kind === 'job' ? dirname(tool) : world);
     assert.ok(actual.startsWith(steps[0].name), actual);
     if (!mayReadTheirs) assert.fixture(actual, outputOf(plain, join(world, 'plain')));
     for (const name of theirs) assert.is(read(users, name), 'theirs', `the user's ${name}`);
   }
-  fs.rmSync(world, { recursive: true, force: true, maxRetries: 5 });
+  for (const each of [world, cache]) fs.rmSync(each, { recursive: true, force: true, maxRetries: 5 });
 }
 
 test('a built program and its script do to its files what the unbundled ones do, and leave its user’s alone', () => {

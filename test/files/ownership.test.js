@@ -67,6 +67,23 @@ test('what a script did before a kill is carried out by the next release', () =>
   succeeds(tool.run('cat *.log; ls *.log'), 'one\ntwo\nb.log\nc.log\n');
 });
 
+test('a sweep of old files from the cache is not taken for a script’s removals', () => {
+  const tool = install(buildTool(FLAT), 'opt/tool');
+  succeeds(tool.run('echo kept > old.log; touch -t 202001010000 old.log'));
+  succeeds(tool.run('find "$HOME"/.cache/polyglot/*/at-* -type f -mtime +30 -delete'));
+  succeeds(tool.run('cat old.log'), 'kept\n');
+});
+
+test('a script finds an embedded file above the command’s package', () => {
+  const files = {
+    'cli/cli.js': `${NODE_SCRIPT}cp.execFileSync('cat', [path.join(__dirname, '../NOTICE'), path.join(__dirname, '../shared/a.txt')], { stdio: 'inherit' })`,
+    'cli/package.json': manifest('cli.js'),
+    NOTICE: 'notice ',
+    'shared/a.txt': 'shared',
+  };
+  succeeds(install(buildTool(files), 'opt/tool').run(), 'notice shared');
+});
+
 test('runs that overlap lose none of their scripts’ lines', async () => {
   await sameInTheWorld('24', ({ deploy, sh }) => {
     deploy(FLAT, 'opt/tool');

@@ -35,7 +35,7 @@ function forEachBlock(code: string, visit: (start: number, end: number) => void)
  * Empties each pair of braces that holds none of the words. If it takes a wrong pair, the result will hardly parse,
  * and in no case is one of the words lost.
  */
-export function abridge(code: string, words: RegExp): string {
+export function abridge(code: string, words: RegExp, keepsOffsets = false): string {
   const offsets = Array.from(code.matchAll(words), ({ index }) => index);
   const cuts: { start: number; end: number }[] = [];
   let passed = 0;
@@ -45,6 +45,8 @@ export function abridge(code: string, words: RegExp): string {
     while ((cuts.at(-1)?.start ?? -1) > start) cuts.pop();
     cuts.push({ start, end });
   });
-  const kept = cuts.map(({ start }, at) => code.slice(cuts[at - 1]?.end ?? 0, start));
+  const kept = cuts.map(
+    ({ start, end }, at) => code.slice(cuts[at - 1]?.end ?? 0, start) + (keepsOffsets ? ' '.repeat(end - start) : ''),
+  );
   return kept.join('') + code.slice(cuts.at(-1)?.end ?? 0);
 }

@@ -68,7 +68,7 @@ export type Sign =
 
 /** Code without any of these shows no sign and loads nothing, so the scan of a package passes over it. */
 export const TELLING_WORDS =
-  /[rR]equire|\b(?:module|exports|import|eval|Function)\b|node_modules|__(?:dir|file)name|argv|mainModule|getFileName|getCallSites|dlopen|\.stack\b|\b_(?:resolve|findPath|load|initPaths|extensions|cache|compile)|\bregister(?:Hooks)?\b|runIn|Buffer\(|[uU]rl\w*\.(?:parse|resolve)|\.\.[/"'`]/g;
+  /[rR]equire(?![a-z])|\b(?:module|exports|import|eval|Function)\b|node_modules|__(?:dir|file)name|argv|mainModule|getFileName|getCallSites|dlopen|\.stack\b|\b_(?:resolve|findPath|load|initPaths|extensions|cache|compile)|\bregister(?:Hooks)?\b|runIn|Buffer\(|[uU]rl\w*\.(?:parse|resolve)|\.\.[/"'`]/g;
 
 const NODES_MODULE = /^(node:)?module$/;
 

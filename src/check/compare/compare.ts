@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { isWithin } from '../../project/files.js';
 import { PathRecord } from '../../runtime/disk/path-record.js';
 import type { Deployment } from '../deployment.js';
+import type { Input } from '../input.js';
 import { run, type Setup } from '../run.js';
 import type { Sandbox } from '../sandbox.js';
 import type { Subject } from '../subject.js';
@@ -22,7 +23,7 @@ export interface Trial {
   subject: Subject;
   sandbox: Sandbox;
   args: string[];
-  input: Buffer;
+  input: Input;
   /** Each program runs this often, and keeps its state from one run to the next. */
   runs: number;
 }

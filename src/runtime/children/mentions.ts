@@ -54,31 +54,38 @@ function embeddedStartOf({ paths, room }: Overlay, top: string, rest: string): s
   });
 }
 
+/** The path that begins with `top` at `start`, if it is one of the project's. */
+function mentionAt(
+  overlay: Overlay,
+  text: string,
+  start: number,
+  top: string,
+  isForShell: boolean,
+): Mention | undefined {
+  // A long input is not read from its start for each path.
+  const before = text.slice(text.lastIndexOf('\n', start - LONGEST_PATH) + 1, start);
+  const quote = isForShell ? openQuote(before) : undefined;
+  const rest = text.slice(start + top.length, start + top.length + LONGEST_PATH);
+  const short = top + (quote ? QUOTED_PATH : BARE_PATH).exec(rest);
+  const withVariable = short + (isForShell && text[start + short.length] === '$' ? '$' : '');
+  const embedded = embeddedStartOf(overlay, top, rest);
+  const [fixed, wildcard] = embedded ? [embedded] : splitWildcard(withVariable);
+  const hasEscapes = isForShell && !quote && process.platform !== 'win32';
+  const file = hasEscapes ? fixed.replace(/\\(.)/g, '$1') : fixed;
+  const spot = file ? overlay.room.spotOf(file) : undefined;
+  const end = start + fixed.replace(/\/$/, '').length;
+  return spot && { ...spot, start, end, quote, wildcard, through: foldersPassedBy(overlay, file) };
+}
+
 /** The absolute paths of the project in an argument, a command line, a variable or a child's input. */
 export function absoluteMentions(overlay: Overlay, text: string, isForShell: boolean): Mention[] {
-  const { room } = overlay;
-  let done = 0;
-  return [...text.matchAll(new RegExp(`${BEFORE_PATH}(${room.tops.map(escaped).join('|')})`, 'g'))].flatMap(
-    ({ index: start, 0: top }) => {
-      if (start < done) return [];
-      const quote = isForShell
-        ? openQuote(text.slice(text.lastIndexOf('\n', start - LONGEST_PATH) + 1, start))
-        : undefined;
-      const rest = text.slice(start + top.length, start + top.length + LONGEST_PATH);
-      const short = top + (quote ? QUOTED_PATH : BARE_PATH).exec(rest);
-      const unescaped = (written: string): string =>
-        isForShell && !quote && rest.includes('\\') && process.platform !== 'win32'
-          ? written.replace(/\\(.)/g, '$1')
-          : written;
-      const withVariable = short + (isForShell && text[start + short.length] === '$' ? '$' : '');
-      const embedded = embeddedStartOf(overlay, top, rest);
-      const [fixed, wildcard] = embedded ? [embedded] : splitWildcard(withVariable);
-      const spot = fixed && room.spotOf(unescaped(fixed));
-      done = start + fixed.length;
-      const through = foldersPassedBy(overlay, unescaped(fixed));
-      return spot ? { ...spot, start, end: start + fixed.replace(/\/$/, '').length, quote, wildcard, through } : [];
-    },
-  );
+  const tops = new RegExp(`${BEFORE_PATH}(${overlay.room.tops.map(escaped).join('|')})`, 'g');
+  const mentions: Mention[] = [];
+  for (const { index, 0: top } of text.matchAll(tops)) {
+    const mention = index >= (mentions.at(-1)?.end ?? 0) && mentionAt(overlay, text, index, top, isForShell);
+    if (mention) mentions.push(mention);
+  }
+  return mentions;
 }
 
 /** The paths of the project that whole words name from the folder `cwd`. */

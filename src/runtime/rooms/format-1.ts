@@ -1,12 +1,12 @@
 // In a file of format 1, every module acted as if it lay in the executable's folder: `lib/state.json` was `state.json`.
 // That place counts for as long as it exists and the new one does not.
-import { cpSync, existsSync, mkdirSync, renameSync } from 'node:fs';
+import { cpSync, type Dirent, existsSync, mkdirSync, renameSync } from 'node:fs';
 import { dirname, join, posix } from 'node:path';
 import type { FormerPlace } from '../../contract/layout.js';
 import { entriesIn, isSmallerThan, refusal, scratchBeside } from '../disk/disk.js';
 import { PathRecord } from '../disk/path-record.js';
 import { isUnder } from '../modules/roots.js';
-import { isWithinPath, type ProjectPaths, type Spot } from './project-paths.js';
+import { isWithinPath, type ProjectPaths, parentOf, type Spot } from './project-paths.js';
 import type { Room } from './room.js';
 
 const LARGEST_COPY = { entries: 10_000, bytes: 500_000_000 };
@@ -69,6 +69,19 @@ export function withFormerPlaces(room: Room, paths: ProjectPaths): Room {
   const otherFoldersOf = (folder: string): string[] =>
     layout.moved.filter(({ path, isWide }) => isWide && path === folder).map(({ was }) => join(roots.home, was));
 
+  /** Of all that lies in a former folder, only what the code names or is seen to write is the program's. */
+  function formerEntriesOf(folder: string): Dirent[] {
+    const named = layout.moved.filter(({ path, isWide }) => !isWide && parentOf(path) === folder);
+    const folders = [...otherFoldersOf(folder), ...named.map(({ was }) => dirname(join(roots.home, was)))];
+    return [...new Set(folders)].flatMap((other) =>
+      entriesIn(other).filter(({ name }) => {
+        const path = posix.join(folder, name);
+        const isOurs = paths.isSeenWritten(path) || named.some((each) => each.path === path);
+        return isOurs && outsideOf({ path }) === join(other, name);
+      }),
+    );
+  }
+
   return {
     ...room,
     outsideOf,
@@ -78,21 +91,8 @@ export function withFormerPlaces(room: Room, paths: ProjectPaths): Room {
       return outsideOf(spot);
     },
     entriesIn(folder) {
-      const former = otherFoldersOf(folder.path).flatMap((other) =>
-        entriesIn(other).filter(({ name }) => {
-          const path = posix.join(folder.path, name);
-          return paths.isSeenWritten(path) && outsideOf({ path }) === join(other, name);
-        }),
-      );
-      const moved = paths.layout.moved.filter(
-        ({ path, isWide }) => !isWide && posix.dirname(`/${path}`) === `/${folder.path}`,
-      );
-      const named = moved.flatMap(({ path }) => {
-        const file = moveOf(path)?.former;
-        return file ? entriesIn(dirname(file)).filter(({ name }) => name === posix.basename(path)) : [];
-      });
       const here = moveOf(folder.path) ? entriesIn(outsideOf(folder)) : room.entriesIn(folder);
-      return [...new Map([...former, ...named, ...here].map((entry) => [entry.name, entry])).values()];
+      return [...new Map([...formerEntriesOf(folder.path), ...here].map((entry) => [entry.name, entry])).values()];
     },
     otherFoldersOf,
     rightsOver(path) {

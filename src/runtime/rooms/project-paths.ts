@@ -83,8 +83,12 @@ export class ProjectPaths {
   childrenOf(folder: string): string[] {
     if (!this.children) {
       const { files, folders } = this.layout;
-      this.children = new Map(Object.keys(folders).map((path) => [path, []]));
-      for (const path of Object.keys({ ...folders, ...files })) if (path) this.children.get(parentOf(path))?.push(path);
+      this.children = new Map();
+      for (const path of Object.keys({ ...folders, ...files }).filter(Boolean)) {
+        const siblings = this.children.get(parentOf(path)) ?? [];
+        this.children.set(parentOf(path), siblings);
+        siblings.push(path);
+      }
     }
     return this.children.get(folder) ?? [];
   }

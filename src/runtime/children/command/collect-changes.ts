@@ -1,5 +1,5 @@
 // Repeats outside what children have done in a command's private folder, as far as the files there are the command's.
-// It changes nothing in the folder, where another run's child may still be at work.
+// It moves nothing out of the folder, where another run's child may still be at work.
 import {
   appendFileSync,
   cpSync,
@@ -36,18 +36,15 @@ class Collector {
       !found.has(path) || (form === 'folder') !== found.get(path)?.isDirectory();
     const gone = [...folder.shown].filter(([path, shown]) => isReplaced(path, shown));
     const changed = new Map([...found].filter(([path, stats]) => !folder.isAsShown(path, stats)));
-    // After a run that ended well, no child has been here. What is missing or differs is damage.
-    const { isSettled } = folder;
-    for (const [path, stats] of changed) {
-      const isDamaged = isSettled && folder.shown.get(path)?.form === 'embedded';
-      if (!isDamaged && (stats.isDirectory() || !paths.isFixed(path))) continue;
-      rmSync(folder.placeOf(path), { recursive: true, force: true });
-      folder.shown.delete(path);
-      changed.delete(path);
+    // What is missing or differs is then damage, and no child's work.
+    const isUntouched = folder.isSettled || folder.wasSwept;
+    for (const path of changed.keys()) {
+      const isDamaged = isUntouched && folder.shown.get(path)?.form === 'embedded';
+      if (isDamaged || (paths.isFixed(path) && !found.get(path)?.isDirectory())) this.discard(path, changed);
     }
     const renamed = this.followRenamedLinks(changed);
     for (const [path, shown] of gone.sort().reverse()) {
-      if (!isSettled || !statsOf(shown.source)) attempt(() => this.remove(path, shown));
+      if (!isUntouched || !statsOf(shown.source)) attempt(() => this.remove(path, shown));
       folder.shown.delete(path);
     }
     const failed = [...changed].filter(
@@ -62,6 +59,13 @@ class Collector {
       );
     }
     return stuck.length === 0;
+  }
+
+  /** The embedded file is shown again. */
+  private discard(path: string, changed: Map<string, Stats>): void {
+    rmSync(this.folder.placeOf(path), { recursive: true, force: true });
+    this.folder.shown.delete(path);
+    changed.delete(path);
   }
 
   private say(message: string): void {

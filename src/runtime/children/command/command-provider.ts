@@ -82,9 +82,9 @@ export class CommandProvider implements Provider, Workplace {
       return place;
     // Native code writes by this name too, and is the command's own code.
     if (hasAddons) attempt(() => writes.makeFolder({ path: parent }));
-    if (hasAddons) return paths.isFolder(parent) && !existsSync(dirname(outside)) ? place : room.targetOf({ path });
-    // Elsewhere the guard must see the first write, to make the folder and to note whose it is.
     const isReady = !paths.isFolder(parent) || existsSync(dirname(outside));
+    if (hasAddons) return (isReady && attempt(() => room.targetOf({ path }))) || place;
+    // Elsewhere the guard must see the first write, to make the folder and to note whose it is.
     return isReady && room.rightsOver(path).change ? outside : place;
   }
 

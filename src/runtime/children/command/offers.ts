@@ -82,22 +82,14 @@ export function offersFor(overlay: Overlay, folder: PrivateFolder, isAtRest: boo
     const outside = [...room.entriesIn({ path: parent }), ...room.otherFoldersOf(parent).flatMap(entriesIn)];
     const names = outside.map(({ name }) => name).filter((name) => !name.startsWith(OURS) && name !== 'node_modules');
     const children = new Set([...paths.childrenOf(parent), ...names.map((name) => posix.join(parent, name))]);
-    for (const path of children) if (path !== roots.start.entry || paths.kindOf(path)) offer(path);
+    const isOnWayDown = (path: string): boolean => isUnder(folder.placeOf(''), folder.placeOf(path));
+    const isExecutable = (path: string): boolean => path === roots.start.entry && !paths.kindOf(path);
+    for (const path of children) if (!isOnWayDown(path) && !isExecutable(path)) offer(path);
   }
 
   // A script may climb above the project, where a workspace's other packages lie too.
-  for (let up = ''; isUnder(folder.placeOf(up), folder.top); up = posix.join(up, '..')) offerEntriesOf(up);
-  for (const path of Object.keys(layout.folders))
-    if (path.startsWith('../') && !offers.has(path) && !paths.isAroundEntry(path)) offer(path);
+  for (let up = ''; folder.placeOf(up) !== folder.top; up = posix.join(up, '..')) offerEntriesOf(up);
   if (!paths.kindOf(roots.start.entry) && paths.isFolder(parentOf(roots.start.entry)))
     offers.set(roots.start.entry, { form: 'link', source: roots.executable, isOwn: false });
-  for (const path of offers.keys()) {
-    // The way down to the project is the private folder's own.
-    if (
-      path.startsWith('../') &&
-      isUnder(folder.placeOf(''), folder.placeOf(path.replace(/^((\.\.\/)+[^/]+).*/, '$1')))
-    )
-      offers.delete(path);
-  }
   return offers;
 }

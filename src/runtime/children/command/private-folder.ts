@@ -1,5 +1,5 @@
 // The folder in the cache in which a command's children work, and the list of what has been put there for them.
-import { readlinkSync, type Stats, statSync, writeFileSync } from 'node:fs';
+import { readlinkSync, type Stats, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { attempt } from '../../../contract/attempt.js';
 import { SETTLED } from '../../cache/cache-folders.js';
@@ -42,6 +42,8 @@ interface Index {
 
 /** Begins the name of a run's marker, which it keeps here while its children or native code may write. */
 export const AT_WORK = `${OURS}at-work-`;
+/** A file that is older than any other here. */
+const OLDEST = `${OURS}oldest`;
 /** What an interpreter makes for itself, and can make again. */
 const DISPOSABLE = /^(__pycache__|node_modules)$/;
 const LARGEST_COMPARED_BYTES = 32_000_000;
@@ -68,6 +70,11 @@ export class PrivateFolder {
     return !!statsOf(join(this.top, SETTLED));
   }
 
+  /** Whether something has cleared old files out of the cache. What is missing was then not removed by a child. */
+  get wasSwept(): boolean {
+    return !statsOf(join(this.top, OLDEST));
+  }
+
   isAnotherRunAtWork(): boolean {
     const markers = entriesIn(this.top).filter(({ name }) => name.startsWith(AT_WORK) && !name.endsWith(ownerTag()));
     return markers.some(({ name }) => isOwnerAlive(join(this.top, name)));
@@ -83,6 +90,9 @@ export class PrivateFolder {
   save(): void {
     const index: Index = { root: pathFrom(this.top, this.root), shown: [...this.shown], names: [...this.names] };
     replaceFile(this.indexFile, (scratch) => writeFileSync(scratch, JSON.stringify(index)));
+    if (!this.wasSwept) return;
+    writeFileSync(join(this.top, OLDEST), '');
+    utimesSync(join(this.top, OLDEST), 1, 1);
   }
 
   placeOf(path: string): string {
