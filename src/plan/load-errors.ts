@@ -114,7 +114,9 @@ export async function checkLoads(context: Context, graph: ModuleGraph): Promise<
       if (target.is === 'absent' && !(await mayBeAbsent(context, graph, node, edge))) {
         const remedy = remedyFor(context, file, specifier);
         const missing = errorAt(file, edge, `cannot find "${specifier}". ${remedy}`);
-        if (!(await loadBehind(node.module, edge))?.isConditional) throw missing;
+        // A program that also supports Bun loads its modules on demand.
+        const isForBun = specifier.startsWith('bun:') && kind === 'import()';
+        if (!isForBun && !(await loadBehind(node.module, edge))?.isConditional) throw missing;
         warnings.push({
           message: `cannot find "${specifier}", so a run that gets here fails. ${remedy}`,
           position: missing.position,

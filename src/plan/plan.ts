@@ -81,6 +81,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
 
   const own = ownFilesOf(context, gathered);
   for (const file of own) selection.addFolder(dirname(file));
+  selection.dropFoldersOfAuthor(own);
   const { fetched, warnings: lockWarnings } = await fetchVariants(
     context,
     [...real.keys()].filter((unit) => unit !== undefined),

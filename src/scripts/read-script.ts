@@ -26,14 +26,13 @@ const COMPILER =
 const HARMLESS = /^(echo|clear|cls|true|:|cd)$/;
 const ENDINGS = ['', '.js', '.ts', '.mjs', '.cjs', '.mts', '.cts', '.tsx', '.jsx'];
 
+/** `rm -rf dist`, `vite build` or `bun build`, but not `node build`. */
+const CLEANS_OR_BUILDS = /^(rm -rf? (\.\/)?(dist|build|out)\b|(?!node|tsx|ts-node)[\w-]+ build( |$))/;
+
 function isCompiling({ words, scripts }: Step, name: string): boolean {
   const isInBuildScript = scripts.some((each) => each !== name && /^(pre|post)?(build|compile|clean|tsc)\b/.test(each));
   const program = words.find((word) => !/^(npx|bunx|pnpm|yarn|exec|-.*)$/.test(word));
-  return (
-    isInBuildScript ||
-    COMPILER.test(`${program}`) ||
-    /^(rm -rf? (\.\/)?(dist|build|out)|\w+ build)\b/.test(words.join(' '))
-  );
+  return isInBuildScript || COMPILER.test(`${program}`) || CLEANS_OR_BUILDS.test(words.join(' '));
 }
 
 /** As Node finds `node .` and `node src/index`. */
@@ -55,7 +54,7 @@ function withNodemonSettings(step: Step, json: PackageJson, folder: string): str
 
 function cannotRead(name: string, json: PackageJson, why: string): PolyglotError {
   return new PolyglotError(
-    `cannot build the script "${name}" (${json.scripts?.[name] ?? json.main}): ${why}. Give its program and variables by hand:\n  polyglot build src/index.ts -o dist/${nameOf(json)} --env NAME=value --data-dir . --chdir . --include-tracked`,
+    `cannot build the script "${name}" (${json.scripts?.[name] ?? json.main}): ${why}. Give its program and variables by hand:\n  polyglot build <entry> -o dist/${nameOf(json)} --env NAME=value --data-dir . --chdir . --include-tracked`,
   );
 }
 

@@ -43,6 +43,8 @@ const SCRIPTS = [
     [['x'], '1', '2', null],
   ],
   [{ start: 'pnpm dev y', dev: `nodemon --watch src -e ts --exec 'ts-node' src/index.ts` }, [['y'], null, null, null]],
+  [{ start: 'vite build && node build/index.js' }, [[], null, null, null]],
+  [{ start: 'node build' }, [[], null, null, null]],
   [{ start: 'tsx --env-file=.env src/index.ts' }, [[], 'server', null, null]],
   [{ start: 'dotenv -e .env -- tsx src/index.ts' }, [[], 'server', null, null]],
   [{ start: 'cd src && tsx --env-file ../.env index.ts' }, [[], 'server', null, null]],
@@ -72,6 +74,13 @@ test('its folder is the project’s root, so two jobs side by side share nothing
   for (const expected of ['x view\n', 'xx view\n'])
     for (const file of [job.file, other]) succeeds(run([file]), expected);
   assert.equal(fs.readdirSync(dirname(dirname(other))), ['a', 'b']);
+});
+
+test('it has no folder that git ignores, as a clone has none', () => {
+  const code = `${CJS}const root = path.join(__dirname, '../repos', process.argv[2]); console.log(fs.existsSync(root), fs.existsSync('repos'));
+    fs.mkdirSync(root + '/docs', { recursive: true }); fs.writeFileSync(root + '/docs/a.json', ''); console.log(require.main.filename.length > 0, 'repos/guides/docs'.length)`;
+  const files = { 'src/job.js': code, 'repos/guides/docs/a.json': '', '.gitignore': 'repos' };
+  succeeds(deployed(project({ start: 'node src/job.js guides' }, files)).run(), 'false false\ntrue 17\n');
 });
 
 test('--script picks another, as a flag, a setting and an option, and makes a job in a package with a bin', async () => {

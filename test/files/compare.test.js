@@ -81,6 +81,12 @@ test('what differs between two unbundled runs is marked as such, and hides no ot
   );
 });
 
+test('a line of free text that varies may vary anywhere', () => {
+  const tips = ['tip: see the manual first', 'tip: keep your keys out of git', 'tip: keep calm and carry on always'];
+  const result = compared(job(`console.log(${JSON.stringify(tips)}[fs.statSync(process.env.RUNS).size - 1])`));
+  assert.is(result.status, 0, result.stderr);
+});
+
 test('a command is compared with its published package, in a copy of its user’s folder', () => {
   const code = `let formatter; try { formatter = require(process.env.NO_SUCH ?? 'formatter') } catch {}
     console.log(formatter, fs.existsSync(path.join(__dirname, '../tsconfig.json')), fs.readFileSync(path.join(__dirname, '../data/a.txt'), 'utf8'));

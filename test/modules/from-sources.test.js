@@ -1,7 +1,7 @@
 // Sources that were written for another bundler or runtime, or that have not been compiled.
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildTool, fails, folder, installed, polyglot, succeeds } from '../support/project.js';
+import { buildTool, fails, folder, installed, polyglot, sameAsUnbundled, succeeds } from '../support/project.js';
 
 const BOTH_WAYS = [[], ['--no-bundle']];
 const warningsOf = (files, flags) =>
@@ -151,6 +151,14 @@ test('a module that a framework’s key in package.json points to gets a warning
   };
   assert.match(warningsOf(files).join(), '"clikit" in package.json points to ./dist/commands, which does not exist');
   assert.equal(warningsOf({ ...files, 'dist/commands/a.js': '' }), []);
+});
+
+test('a module that is loaded only after a test for another runtime gets a warning, and the program runs', () => {
+  const tool = sameAsUnbundled({
+    'app.cjs': `function open() { if (typeof Bun === 'undefined') throw new Error('needs Bun'); return require('bun:sqlite') }
+      console.log(typeof open)`,
+  });
+  assert.match(tool.warnings[0].message, 'cannot find "bun:sqlite", so a run that gets here fails');
 });
 
 test.run();

@@ -111,9 +111,20 @@ export function isTopLevelAwait(node: Node): boolean {
 
 const BRANCHING = /^(IfStatement|ConditionalExpression|LogicalExpression|SwitchCase)$/;
 
+/** if (typeof Bun === 'undefined') throw … */
+function leavesEarly(statement: Node): boolean {
+  const last =
+    statement.type === 'IfStatement' &&
+    (statement.consequent.type === 'BlockStatement' ? statement.consequent.body.at(-1) : statement.consequent);
+  return !!last && /^(Return|Throw)Statement$/.test(last.type);
+}
+
+/** Whether a run may pass it by. */
 export function isInsideBranch(node: Node): boolean {
   if (node.type === 'Program') return false;
   const parent = parentOf(node);
+  if (parent.type === 'BlockStatement' && parent.body.slice(0, parent.body.indexOf(node as never)).some(leavesEarly))
+    return true;
   const alwaysRuns = (parent as t.IfStatement).test ?? (parent as t.LogicalExpression).left;
   return (BRANCHING.test(parent.type) && alwaysRuns !== node) || isInsideBranch(parent);
 }

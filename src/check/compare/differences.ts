@@ -37,9 +37,10 @@ function shortDiff(expected: Contents, actual: Contents): string[] {
   return lines.length > MOST_LINES ? [...shown, `… and ${lines.length - MOST_LINES} more lines`] : shown;
 }
 
+const wordsOf = (text: string): string[] => text.match(/[\w.-]+|[^\w.-]/g) ?? [];
+
 /** The places among the words of `text` at which `other` lacks one, or has one more. */
 function placesOfChange(text: string, other: string): Set<number> | undefined {
-  const wordsOf = (all: string): string[] => all.match(/[\w.-]+|[^\w.-]/g) ?? [];
   const parts = diffArrays(wordsOf(text), wordsOf(other), PATIENCE);
   const places = new Set<number>();
   let at = 0;
@@ -50,6 +51,19 @@ function placesOfChange(text: string, other: string): Set<number> | undefined {
   return parts && places;
 }
 
+/** An id or a count is one word. Where three or more vary, as in a tip of the day, the whole line is free text. */
+function widenedToLines(text: string, places: Set<number>): Set<number> {
+  const words = wordsOf(text);
+  const lines: number[][] = [[]];
+  for (const [at, word] of words.entries()) {
+    lines.at(-1)?.push(at);
+    if (word === '\n') lines.push([]);
+  }
+  const isFreeText = (line: number[]): boolean =>
+    line.filter((at) => places.has(at) && /\w/.test(`${words[at]}`)).length >= 3;
+  return new Set([...places, ...lines.filter(isFreeText).flat()]);
+}
+
 function isAsUnsteady(expected: Contents, again: Contents, actual: Contents): boolean {
   if (expected === undefined || again === undefined || actual === undefined)
     return expected !== again && again === actual;
@@ -58,7 +72,8 @@ function isAsUnsteady(expected: Contents, again: Contents, actual: Contents): bo
   const sorted = (text: string): string => text.split('\n').sort().join('\n');
   if (sorted(expected) === sorted(again) && sorted(expected) === sorted(actual)) return true;
   const [unsteady, changed] = [placesOfChange(expected, again), placesOfChange(expected, actual)];
-  return !unsteady || (!!changed && [...changed].every((place) => unsteady.has(place)));
+  const free = unsteady && widenedToLines(expected, unsteady);
+  return !free || (!!changed && [...changed].every((place) => free.has(place)));
 }
 
 /** Each file that the run has changed, by the name that `other` knows it by if there is a choice. */

@@ -15,11 +15,11 @@ function endingMatcherOf(strings: string[]): (path: string) => boolean {
 }
 
 /**
- * A job keeps every guess. But a command's `.env` or `notes` is its user's, though the word has matched its author's.
+ * A job keeps every guess, unless git says what it holds. But a command's `.env` or `notes` is its user's, though the word has matched its author's.
  * So it keeps only what an install has, and what its code leads to from its own place.
  */
 export function addGuesses(
-  { project, rules }: Context,
+  { project, rules, options }: Context,
   selection: Selection,
   guessed: Selection,
   running: GraphNode[],
@@ -33,7 +33,9 @@ export function addGuesses(
   const isTail = endingMatcherOf(running.flatMap(({ module }) => module.uses?.flows.tails ?? []));
 
   function isKept(path: string): boolean {
-    if (!project.isCommand || isFollowed(path)) return true;
+    if (isFollowed(path)) return true;
+    const isDataOfAuthor = rules.checkout.isAuthorsOwn(path) && !isScript(path) && !guessed.beside.has(path);
+    if (!project.isCommand) return !(options.includeTracked && isDataOfAuthor);
     if (rules.isUnpublished(path)) return false;
     const isLeftOut = guessed.beside.has(path);
     const isAuthors = rules.checkout.isAuthorsOwn(path) || (isLeftOut && !rules.git.isPublished(path));

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isFile, isFolder, isInstalled, isWithin, walk } from '../../project/files.js';
+import { ancestors } from '../../project/package-json.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
 import { isBuiltFile } from './file-rules.js';
@@ -113,6 +114,19 @@ export class Selection {
   /** Only the folder itself, so that the program can list it or write into it. */
   addFolder(folder: string): void {
     if (!isInstalled(`${folder}/`)) this.folders.add(folder);
+  }
+
+  /**
+   * A clone has no folder that git ignores, and a program may take an empty `repos/guides` for one that it has filled. A
+   * named entry keeps the topmost, which it may take for granted.
+   */
+  dropFoldersOfAuthor(embedded: string[]): void {
+    const { rules, options } = this.context;
+    const inUse = new Set(embedded.flatMap((file) => ancestors(dirname(file))));
+    for (const folder of this.folders) {
+      if (inUse.has(folder) || !rules.checkout.isAuthorsOwn(folder)) continue;
+      if (options.includeTracked || rules.git.isIgnored(dirname(folder))) this.folders.delete(folder);
+    }
   }
 
   /** A file, or a folder with all that it holds. Gives false if there is no such thing. */

@@ -95,6 +95,8 @@ export function prepare(host: Host<Parts>, stage: string, run: () => void): void
   try {
     const isNodeStale = variables.apply(stage);
     if (isNodeStale && !isSupervised) return host.part('relaunch').handOver(host, process.execPath, 'shell');
+    // The program's own files of variables may lie in the folder that it changes to.
+    if (!settings.loadedDotenvs) variables.assertRequired();
     if (settings.chdir) changeFolder(host, settings.chdir);
     variables.readProgramsOwn();
     variables.assertRequired();
