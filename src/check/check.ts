@@ -16,6 +16,8 @@ export interface CheckOptions {
   runs: 1 | 2;
   /** The folder to start in a copy of. */
   in?: string;
+  /** For a program that schedules itself, and so never ends. */
+  stopAfterMs?: number;
   compare?: boolean;
   save?: boolean;
 }
@@ -37,7 +39,7 @@ function findingsOf(subject: Subject, deployment: Deployment): Finding[] {
 
 /** Runs a copy of a built file in a sandbox, and gives what it missed that the project has. */
 export async function check(file: string, options: CheckOptions): Promise<Check> {
-  const { args, runs } = options;
+  const { args, runs, stopAfterMs } = options;
   const subject = await readSubject(file);
   if (options.in && !isFolder(options.in))
     throw new PolyglotError(`--in ${options.in} is no folder. Name one with the files that the program is to work on.`);
@@ -51,11 +53,14 @@ export async function check(file: string, options: CheckOptions): Promise<Check>
   if (options.compare) {
     const input = new Input(isatty(0) ? undefined : process.stdin);
     const { compare } = await import('./compare/compare.js');
-    result.comparison = await compare({ subject, sandbox, args, input, runs }, deployment, conclude).finally(() =>
-      input.close(),
-    );
+    result.comparison = await compare(
+      { subject, sandbox, args, input, runs, stopAfterMs },
+      deployment,
+      conclude,
+    ).finally(() => input.close());
   } else {
-    for (let done = 0; done < runs && result.status === 0; done++) conclude((await run(deployment, deployment)).status);
+    for (let done = 0; done < runs && result.status === 0; done++)
+      conclude((await run(deployment, { reword: deployment.reword, stopAfterMs })).status);
   }
   const includes = result.findings.flatMap(({ include }) => include ?? []);
   if (options.save && includes.length > 0)

@@ -15,16 +15,19 @@ export interface Setup {
 }
 
 export interface Ending {
+  /** 0 for a program that was stopped as asked. */
   status: number;
   pid: number;
   stdout: string;
   stderr: string;
 }
 
+const GRACE_MS = 5000;
+
 /** Without `input` it has the terminal, and its errors are passed on as `reword` puts them. With it, its output is kept. */
 export async function run(
   { words: [program = '', ...args], cwd, env }: Setup,
-  { input, reword }: { input?: Input; reword(text: string): string },
+  { input, reword, stopAfterMs }: { input?: Input; reword(text: string): string; stopAfterMs?: number },
 ): Promise<Ending> {
   const stdio = input ? 'pipe' : 'inherit';
   const child = spawn(program, args, { cwd, env: { ...env, PWD: cwd }, stdio: [stdio, stdio, 'pipe'] });
@@ -39,11 +42,23 @@ export async function run(
   const [ignore, passOn] = [(): void => {}, (): boolean => child.kill()];
   process.on('SIGINT', ignore).on('SIGTERM', passOn);
   const closed = once(child, 'close');
+  let isStopped = false;
+  function stop(): void {
+    child.kill(isStopped ? 'SIGKILL' : 'SIGTERM');
+    isStopped = true;
+    limit = setTimeout(stop, GRACE_MS);
+  }
+  let limit = stopAfterMs ? setTimeout(stop, stopAfterMs) : undefined;
   const [status, signal] = await once(child, 'exit');
+  clearTimeout(limit);
   // A daemon that it has left may keep the streams open for good.
   const timer = setTimeout(() => [child.stdout, child.stderr].map((stream) => stream?.destroy()), 2000);
   await closed;
   clearTimeout(timer);
   process.off('SIGINT', ignore).off('SIGTERM', passOn);
-  return { ...ending, pid: Number(child.pid), status: status ?? 128 + constants.signals[signal as NodeJS.Signals] };
+  return {
+    ...ending,
+    pid: Number(child.pid),
+    status: isStopped ? 0 : (status ?? 128 + constants.signals[signal as NodeJS.Signals]),
+  };
 }

@@ -12,7 +12,7 @@ import type { BesideFile, Cause, Contents } from '../plan/contents.js';
 import { type FileRules, readFileRules } from '../plan/own/file-rules.js';
 import { isLog } from '../plan/own/rules/checkout.js';
 import { causeOfText } from '../plan/own/rules/reasons.js';
-import { filesIn, isFile } from '../project/files.js';
+import { filesIn, isFile, namesIn } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
 import { Project } from '../project/project.js';
 
@@ -42,7 +42,9 @@ export interface Supply {
 export const causeOf = ({ cause, reason }: BesideFile): Cause => cause ?? causeOfText(reason);
 
 function projectOf(file: string, { start, script }: Manifest): Project {
-  const folder = ancestors(process.cwd()).find((each) => isFile(join(each, start.entry)));
+  // A compiler may have copied package.json into `build/`, which is then the project's folder.
+  const below = namesIn('.').filter((name) => name !== 'node_modules' && isFile(join(name, 'package.json')));
+  const folder = [...ancestors(process.cwd()), ...below].find((each) => isFile(join(each, start.entry)));
   if (!folder)
     throw new PolyglotError(
       `${file} was built from ${start.entry}, which is not here. Run \`polyglot check\` in its project.`,

@@ -1,6 +1,8 @@
 import type { CAC } from 'cac';
 import type { Check } from '../check/check.js';
 import type { Comparison } from '../check/compare/compare.js';
+import { duration } from '../options/parsers.js';
+import { usageError } from '../options/polyglot-error.js';
 import { last } from './literal-arguments.js';
 import { paint, say, table, wrapped } from './terminal.js';
 
@@ -9,6 +11,7 @@ interface Flags {
   compare?: boolean;
   save?: boolean;
   in?: string | string[];
+  stopAfter?: string | string[];
   '--': string[];
 }
 
@@ -60,12 +63,17 @@ function sayResult(file: string, result: Check): boolean {
   return status !== 0 || findings.length > 0;
 }
 
+function rejectTime(expected: string): never {
+  throw usageError(`--stop-after takes ${expected}.`);
+}
+
 async function checkCommand(file: string, { twice, compare, save, ...flags }: Flags): Promise<void> {
   const { check } = await import('../check/check.js');
   const result = await check(file, {
     args: flags['--'],
     runs: twice ? 2 : 1,
     in: flags.in && `${last(flags.in)}`,
+    stopAfterMs: flags.stopAfter === undefined ? undefined : duration(last(flags.stopAfter), rejectTime),
     compare,
     save,
   });
@@ -77,10 +85,11 @@ export function addCheckCommand(cli: CAC): void {
   cli
     .command('check <file>', 'Run a built file away from its sources')
     .usage(USAGE)
-    .option('--compare', 'Run the unbundled program too, and show where they differ')
+    .option('--compare', 'Run the unbundled program too, and show differences')
     .option('--in <folder>', 'Start it in a copy of this folder')
-    .option('--save', "Add the include for each miss to package.json's settings")
-    .option('--twice', 'Run it again, with the state and cache of the first run')
+    .option('--save', 'Add the include for each miss to package.json')
+    .option('--stop-after <time>', 'End each run then, for a program that keeps running')
+    .option('--twice', "Run it again, with the first run's state and cache")
     .example('  polyglot check dist/job -- --dry-run')
     .example('  polyglot check dist/tool --compare --in test/sample -- README.md')
     .action(checkCommand);

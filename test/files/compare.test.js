@@ -40,7 +40,7 @@ test('a job that is alike runs twice, with the same arguments, input and secrets
     '.gitignore': 'data\n.env',
   });
   const { status, stderr, runs, cwd } = compared(files, { check: ['--', 'second'], input: 'typed' });
-  assert.match(stderr, /^Checked .* against the script "start" in a clone, run by node: the same status \(1\)/);
+  assert.match(stderr, /^Checked .* against the script "start" in a clone, run by node: the same status \(1\)/, stderr);
   assert.equal([status, runs, read(cwd, 'count.txt'), read(cwd, 'data/last.json')], [0, 2, '0', 'the author’s']);
 });
 
@@ -48,6 +48,16 @@ test('it does not wait for the end of an input that the program never reads', as
   const cwd = folder({ 'app.js': 'console.log(1)' });
   succeeds(polyglot(['build', 'app.js'], { cwd }));
   succeeds(await start([process.execPath, CLI, 'check', 'app', '--compare'], { cwd }).done);
+});
+
+test('--stop-after ends a program that schedules itself', () => {
+  const result = compared(job('setInterval(() => {}, 1000)'), { check: ['--stop-after', '500ms'] });
+  assert.match(succeeds(result) + result.stderr, 'the same status (0)');
+});
+
+test('it finds a project whose package.json the compiler has copied', () => {
+  const json = { name: 'tool', bin: 'build/src/cli.js' };
+  succeeds(compared({ 'package.json': json, 'build/package.json': json, 'build/src/cli.js': 'console.log(1)' }));
 });
 
 const BACKWARDS = `const named = (text) => [...text].reverse().join('');`;

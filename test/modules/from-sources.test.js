@@ -161,4 +161,22 @@ test('a module that is loaded only after a test for another runtime gets a warni
   assert.match(tool.warnings[0].message, 'cannot find "bun:sqlite", so a run that gets here fails');
 });
 
+test('a dependency comes along that a bundler’s stand-in for require may load', () => {
+  sameAsUnbundled({
+    'cli.js': `var __require = ((x) => (typeof require !== 'undefined' ? require : x))(() => {});
+      for (const name of ['badge']) console.log(__require(\`@acme/\${name}-reporter\`))`,
+    'package.json': { name: 'tool', bin: 'cli.js', dependencies: { '@acme/badge-reporter': '1' } },
+    ...installed('@acme/badge-reporter', { 'index.js': `module.exports = 'badge'` }),
+  });
+});
+
+test('what a compiled module’s declaration file exports is no global', () => {
+  const tool = buildTool({
+    'cli.ts': `export { tags } from './tags'`,
+    'tags.ts': 'export const tags = [1]',
+    'types/tags.d.ts': 'export declare const tags: number[];',
+  });
+  assert.equal(tool.warnings, []);
+});
+
 test.run();

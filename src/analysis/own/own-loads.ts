@@ -55,6 +55,13 @@ function kindOf(parsed: ParsedFile, call: Node): LoadKind | undefined {
   return parsed.isRequire(callee.object) ? 'require.resolve' : undefined;
 }
 
+/** A call of `__require = ((x) => typeof require !== 'undefined' ? require : x)(…)`, as bundlers write it. */
+function callsShim(parsed: ParsedFile, call: Node): boolean {
+  const values = isCall(call) ? (parsed.scopes.bindingOf(unwrap(call.callee))?.values ?? []) : [];
+  const makers = values.map(unwrap).flatMap((value) => (isCall(value) ? unwrap(value.callee) : []));
+  return makers.some((maker) => maker.type === 'ArrowFunctionExpression' && parsed.isRequire(maker.body));
+}
+
 /** Whether `require` is used here in a way that is followed, or that loads nothing. */
 function isTame(parsed: ParsedFile, node: Node): boolean {
   const parent = parentOf(node);
@@ -107,13 +114,16 @@ export function findLoads(parsed: ParsedFile): OwnLoads {
   const loads: Load[] = [];
   const computed: ComputedLoad[] = [];
   for (const call of parsed.nodes) {
-    const kind = kindOf(parsed, call);
+    const isByShim = callsShim(parsed, call);
+    const kind = isByShim ? 'require' : kindOf(parsed, call);
     if (!kind) continue;
     const name = call.type === 'ImportExpression' ? call.source : (call as Call).arguments[0];
     const isCaught = kind === 'import()' && /^(catch|then)$/.test(`${keyOf(parentOf(call))}`);
     const isOptional = isCaught || isInsideTry(call);
     const { text, form } = parsed.evaluate(name);
     const isWrittenOut = kind === 'import()' ? stringOf(name) !== undefined : !form && !text.includes(HOLE);
+    // The scan has those, and such a bundle may name what it never loads.
+    if (isWrittenOut && isByShim) continue;
     if (isWrittenOut) loads.push({ specifier: text, kind, isOptional, isConditional: isInsideBranch(call) });
     else {
       const located = !form && isRelative(text) ? join(dirname(parsed.file), text) : text;

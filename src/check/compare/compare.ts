@@ -26,10 +26,11 @@ export interface Trial {
   input: Input;
   /** Each program runs this often, and keeps its state from one run to the next. */
   runs: number;
+  stopAfterMs?: number;
 }
 
 async function observe(
-  { sandbox, input, runs }: Trial,
+  { sandbox, input, runs, stopAfterMs }: Trial,
   setup: Setup,
   dataFolder?: string,
 ): Promise<Outcome & { found: Map<string, string> }> {
@@ -37,7 +38,7 @@ async function observe(
   const outcome = { status: 0, stdout: '', stderr: '' };
   let mask = (text: string): string => text;
   for (let done = 0; done < runs && outcome.status === 0; done++) {
-    const { status, pid, stdout, stderr } = await run(setup, { input, reword: String });
+    const { status, pid, stdout, stderr } = await run(setup, { input, reword: String, stopAfterMs });
     const [earlier, latest] = [mask, maskerFor(sandbox, pid)];
     mask = (text) => latest(earlier(text));
     Object.assign(outcome, { status, stdout: outcome.stdout + mask(stdout), stderr: outcome.stderr + mask(stderr) });

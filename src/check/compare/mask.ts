@@ -4,7 +4,7 @@ import type { Sandbox } from '../sandbox.js';
 
 const MASKS: [RegExp, string][] = [
   // A stack trace, and the source line that Node shows above that of an uncaught error.
-  [/^\S+:\d+\n.*\n[ \t]*\^+\n+/gm, ''],
+  [/^(<own path>|\S+):\d+\n.*\n[ \t]*\^+\n+/gm, ''],
   [/(\n[ \t]+at .*?(?= \{$|$)|\n[ \t]+\.\.\. \d+ lines? matching .*)+/gm, ''],
   [/(\\n +at [^"\\]*)+/g, ''],
   [/(?<=\(node:|\bpid"?\s*[:= ]\s*)\d+/gi, '<pid>'],

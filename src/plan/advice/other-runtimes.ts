@@ -31,6 +31,9 @@ const OF_BROWSERS = /^(window|document|self|navigator|location|chrome|(local|ses
 /** What Vite puts into `import.meta.env`, each with a value that suits a server. */
 const OF_VITE: Record<string, string> = { PROD: 'true', SSR: 'true', MODE: '"production"', BASE_URL: '"/"' };
 
+/** What such a declaration file declares is its own, and no global, but for a `declare global` block. */
+const IS_MODULE = /^(im|ex)port\b/m;
+
 /** Those in the project's declaration files, such as `src/globals.d.ts`. */
 function ambientConstants({ project }: Context, modules: SourceModule[]): string[] {
   const sourceFolders = modules.filter(({ file }) => needsCompiling(file)).map(({ file }) => dirname(file));
@@ -40,7 +43,9 @@ function ambientConstants({ project }: Context, modules: SourceModule[]): string
   );
   return [...new Set([...sourceFolders, ...typeFolders])]
     .flatMap((folder) => namesIn(folder).flatMap((name) => (name.endsWith('.d.ts') ? join(folder, name) : [])))
-    .flatMap((file) => declaredConstantsIn(attempt(() => readText(file, true)) ?? ''));
+    .map((file) => attempt(() => readText(file, true)) ?? '')
+    .map((text) => (IS_MODULE.test(text) ? text.replace(/\bdeclare(?= (const|let|var)\b)/g, '') : text))
+    .flatMap(declaredConstantsIn);
 }
 
 /** Whether some module asks if the global exists, or sets it. */

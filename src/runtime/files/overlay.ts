@@ -145,8 +145,8 @@ export class Overlay {
     return isJoined ? outside : this.absent(folder.path);
   }
 
-  /** A name that leads to no file. */
+  /** A name that leads to no file, on the disk where the file would be. */
   absent(path: string): string {
-    return `${this.paths.roots.inTree(path)}${OURS}absent`;
+    return `${this.room.outsideOf({ path })}${OURS}absent`;
   }
 }
