@@ -169,6 +169,18 @@ test('a folder that a clone has empty stays so, but for the files that the code 
   succeeds(buildCheckout('job.js', files, { 'var/dump.sql': 'AUTHOR', 'var/en.json': {} }).run(), '.gitkeep,en.json\n');
 });
 
+test('nor has it the cache that a package keeps further down in such a folder', () => {
+  const job = `${CJS}const cachePath = path.join(__dirname, 'var', 'fetched'); require('fetcher').defaults({ cachePath })`;
+  const files = {
+    'job.js': job,
+    'node_modules/fetcher/index.js': 'exports.defaults = (options) => options',
+    'var/.gitkeep': '',
+    '.gitignore': 'var/*\n!.gitkeep\nnode_modules',
+  };
+  const tool = buildCheckout('job.js', files, { 'var/fetched/v5/cd': 'AUTHOR' });
+  assert.equal([tool.warnings, tool.holds('AUTHOR')], [[], false]);
+});
+
 test('the address of a chat’s hook is a secret, whatever its key', () => {
   const files = { 'job.js': `require('./rooms.json')`, '.gitignore': 'rooms.json' };
   const rooms = { news: `https://chat.example/api/webhooks/123/AUTHOR${'a1'.repeat(10)}` };

@@ -57,6 +57,12 @@ test('one that it only tests for is absent, be it a file, a folder or a module',
   succeeds(tool.run(), 'false false\ninstalled\n');
 });
 
+test('a folder that it tests for is absent, though the code would load from it', () => {
+  const code = `if (fs.existsSync(\`\${__dirname}/../src\`)) require(\`\${__dirname}/../src/cli/cli\`); else console.log('installed');
+    global.top = path.join(__dirname, '..'); exports.names = (name) => [name + '/src/commands/default.js']`;
+  succeeds(build(code, { 'src/cli/cli.ts': '', 'src/commands/new.ts': '' }).run(), 'installed\n');
+});
+
 test('one that it tests for and writes is its state, which starts afresh', () => {
   const code = `const file = path.join(__dirname, '../seen.txt'); console.log(fs.existsSync(file)); fs.writeFileSync(file, '')`;
   const tool = build(code, { 'seen.txt': 'AUTHOR' });

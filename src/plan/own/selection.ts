@@ -118,14 +118,17 @@ export class Selection {
 
   /**
    * A clone has no folder that git ignores, and a program may take an empty `repos/guides` for one that it has filled. A
-   * named entry keeps the topmost, which it may take for granted.
+   * named entry keeps the topmost, which it may take for granted. Nor has an install the `src/` that a command tests for.
    */
   dropFoldersOfAuthor(embedded: string[]): void {
     const { rules, options } = this.context;
     const inUse = new Set(embedded.flatMap((file) => ancestors(dirname(file))));
     for (const folder of this.folders) {
-      if (inUse.has(folder) || !rules.checkout.isAuthorsOwn(folder)) continue;
-      if (options.includeTracked || rules.git.isIgnored(dirname(folder))) this.folders.delete(folder);
+      if (inUse.has(folder)) continue;
+      const isNotInClone =
+        rules.checkout.isAuthorsOwn(folder) && (options.includeTracked || rules.git.isIgnored(dirname(folder)));
+      if (isNotInClone || ancestors(folder).some((each) => rules.isAbsentFromInstall(each)))
+        this.folders.delete(folder);
     }
   }
 

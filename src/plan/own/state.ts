@@ -3,6 +3,7 @@
 import { dirname, join } from 'node:path';
 import { isDatabase } from '../../contract/layout.js';
 import { isFile, isScript } from '../../project/files.js';
+import { ancestors } from '../../project/package-json.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
 import type { StateRules } from './file-rules.js';
@@ -14,8 +15,11 @@ const PLACEHOLDERS = ['.gitkeep', '.keep'];
 const PART_OF_PAGE = /\.(css|html|wasm|map)$/;
 
 /** `backups/.gitkeep` gives a clone an empty folder for the program to fill. A page's parts are a build step's work. */
-const isInFolderToFill = (file: string): boolean =>
-  !isScript(file) && !PART_OF_PAGE.test(file) && PLACEHOLDERS.some((name) => isFile(join(dirname(file), name)));
+function isInFolderToFill(file: string, levels: number): boolean {
+  if (isScript(file) || PART_OF_PAGE.test(file)) return false;
+  const folders = ancestors(dirname(file)).slice(0, Math.max(levels, 1));
+  return folders.some((folder) => PLACEHOLDERS.some((name) => isFile(join(folder, name))));
+}
 
 /** Matches the files that the patterns name, but not what lies in such a folder. */
 const wholeMatcherOf = (patterns: string[]): RegExp =>
@@ -44,7 +48,8 @@ export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand:
     if (isScript(file) && needed.has(file)) return;
     if (isWritten(file) || isLogOrDatabase(file, path)) return 'ignored by git, and written by the program';
     if (isProbed(file) || optional.has(file)) return 'ignored by git, and the program can do without it';
-    if (isInFolderToFill(file) && !needed.has(file) && !named.test(file))
+    const levels = isRead(file) ? 1 : path.split('/').length - 1;
+    if (isInFolderToFill(file, levels) && !needed.has(file) && !named.test(file))
       return 'ignored by git, in a folder that a clone has empty';
     const mayBeStore = isStored(file) && !isScript(file) && !isDemanded(file);
     return mayBeStore ? 'ignored by git, and given to a package that writes files' : undefined;
