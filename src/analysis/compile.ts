@@ -62,7 +62,8 @@ export async function compile(
   const isDefined = Object.keys(options.define ?? {}).some((name) =>
     name.split('.').every((part) => source.includes(part)),
   );
-  if (isDefined || NEW_SYNTAX.test(source)) return compileWithEsbuild(file, source, options, tsconfig);
+  if (isDefined || (source.includes('using ') && NEW_SYNTAX.test(source)))
+    return compileWithEsbuild(file, source, options, tsconfig);
   if (!needsCompiling(file)) return { code: source };
   const stripped = await stripTypes(file, source, tsconfig);
   if (!stripped) return compileWithEsbuild(file, source, options, tsconfig);

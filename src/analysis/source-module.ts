@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError, type Position, type Warning } from '../options/polyglot-error.js';
 import { isScript, needsCompiling } from '../project/files.js';
+import { platformsOf } from '../project/native/binaries.js';
 import type { Package, Project } from '../project/project.js';
 import { positionIn, readText } from '../project/read-text.js';
 import type { Resolver } from '../project/resolver.js';
@@ -233,6 +234,8 @@ export async function readModule(file: string, around: Surroundings): Promise<So
   };
   if (file.endsWith('.wasm')) return { ...module, loads: loadsOfWasm(file) };
   if (!isScript(file) && extname(file) !== '' && file !== around.project.entry) return module;
+  // require.resolve('@tool/cli-linux-x64/tool')
+  if (file !== around.project.entry && platformsOf(file)) return module;
   return readCode(module, around).catch((error) => ({
     ...module,
     error: error instanceof PolyglotError ? error : toError(error, file),
