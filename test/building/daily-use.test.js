@@ -94,7 +94,7 @@ test('inspect tells other, damaged and newer files apart', () => {
   assert.match(succeeds(polyglot(['inspect', 'crlf'], { cwd })), 'demo');
 });
 
-for (const format of [1, 2, 3]) {
+for (const format of [1, 2, 3, 4]) {
   test(`a stored file of format ${format} still runs and opens whole`, () => {
     const file = join(ROOT, `test/fixtures/format-${format}`);
     succeeds(run(['sh', file]), `hello from format ${format}\n`);

@@ -10,7 +10,7 @@ import { folder, polyglot, read, run, succeeds, write } from '../support/project
 const FIXTURE = join(ROOT, 'test/fixtures/deployed-state');
 const counts = (count) => `${Array(7).fill(count).join(' ')}\n`;
 
-for (const format of [1, 2, 3]) {
+for (const format of [1, 2, 3, 4]) {
   for (const kind of ['job', 'command']) {
     testIf(nodeOf(24), `a ${kind} of format ${format} keeps its data`, () => {
       const tool = join(write(folder(), { 'srv/app/tool': read(FIXTURE, `${kind}-format-${format}`) }), 'srv/app/tool');
