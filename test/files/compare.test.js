@@ -97,6 +97,13 @@ test('a line of free text that varies may vary anywhere', () => {
   assert.is(result.status, 0, result.stderr);
 });
 
+test('a status that varies excuses only one that the unbundled program has had', () => {
+  // The built file runs first.
+  const exitsWith = (statuses) => compared(job(`process.exit([${statuses}][fs.statSync(process.env.RUNS).size - 1])`));
+  assert.match(exitsWith([3, 0, 3]).stderr, /Varies: the exit status/);
+  fails(exitsWith([3, 0, 4]), 1, /Differs: the exit status/);
+});
+
 test('a command is compared with its published package, in a copy of its user’s folder', () => {
   const code = `let formatter; try { formatter = require(process.env.NO_SUCH ?? 'formatter') } catch {}
     console.log(formatter, fs.existsSync(path.join(__dirname, '../tsconfig.json')), fs.readFileSync(path.join(__dirname, '../data/a.txt'), 'utf8'));

@@ -20,6 +20,7 @@ export interface Difference {
   isUnsteady: boolean;
 }
 
+const STATUS = 'the exit status';
 const MOST_LINES = 12;
 const LONGEST_LINE = 200;
 const PATIENCE = { timeout: 2000 };
@@ -103,8 +104,14 @@ export function differencesOf(
     loners(second, first, name) > 0 &&
     loners(second, first, name) === loners(built, first, name);
 
+  function isUnsteady(what: string, one: Contents, other: Contents, repeated: Contents): boolean {
+    // Any id may stand where an id varies, but a third status is a third outcome.
+    if (what === STATUS) return other === repeated;
+    return isAsUnsteady(one, repeated, other) || ((one === undefined || other === undefined) && isRandomlyNamed(what));
+  }
+
   const compared: [what: string, Contents, Contents, Contents][] = [
-    ['the exit status', `${expected.status}\n`, `${actual.status}\n`, `${again?.status}\n`],
+    [STATUS, `${expected.status}\n`, `${actual.status}\n`, `${again?.status}\n`],
     ['stdout', expected.stdout, actual.stdout, again?.stdout],
     ['stderr', expected.stderr, actual.stderr, again?.stderr],
     ...[...new Set([...first.keys(), ...built.keys()])]
@@ -121,8 +128,6 @@ export function differencesOf(
     .map(([what, one, other, repeated]) => ({
       what,
       lines: shortDiff(one, other),
-      isUnsteady:
-        !!again &&
-        (isAsUnsteady(one, repeated, other) || ((one === undefined || other === undefined) && isRandomlyNamed(what))),
+      isUnsteady: !!again && isUnsteady(what, one, other, repeated),
     }));
 }
