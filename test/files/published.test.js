@@ -63,6 +63,16 @@ test('a folder that it tests for is absent, though the code would load from it',
   succeeds(build(code, { 'src/cli/cli.ts': '', 'src/commands/new.ts': '' }).run(), 'installed\n');
 });
 
+test('a command that names its node_modules gets the packages of an install', () => {
+  const tool = build(`module.paths.push(path.join(__dirname, '..', 'node_modules'))`, {
+    'package.json': { ...MANIFEST, dependencies: { used: '1' }, devDependencies: { runner: '1' } },
+    ...installed('used', { 'index.js': '' }, { dependencies: { below: '1' } }),
+    ...installed('below', { 'index.js': '' }),
+    ...installed('runner', { 'index.js': '' }),
+  });
+  assert.equal(namesOf(tool).sort(), ['below', 'used']);
+});
+
 test('one that it tests for and writes is its state, which starts afresh', () => {
   const code = `const file = path.join(__dirname, '../seen.txt'); console.log(fs.existsSync(file)); fs.writeFileSync(file, '')`;
   const tool = build(code, { 'seen.txt': 'AUTHOR' });

@@ -4,7 +4,8 @@ import { basename, dirname, join, relative } from 'node:path';
 import { isBuiltFile } from '../../plan/own/file-rules.js';
 import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles } from '../../project/files.js';
 import { repositoryAbove } from '../../project/git/repository.js';
-import { ancestors, runtimeDependencies } from '../../project/package-json.js';
+import { ancestors } from '../../project/package-json.js';
+import { productionPackages } from '../../project/production-packages.js';
 import { copyTree } from '../copy-tree.js';
 import type { Sandbox } from '../sandbox.js';
 import { causeOf, type Subject } from '../subject.js';
@@ -21,25 +22,10 @@ function topOf({ project, manifest }: Subject): string {
   return `${tops.at(-1)}`;
 }
 
-/** The names of the packages that an install without development dependencies has. */
-function productionPackages({ project }: Subject): Set<string> {
-  const [names, found] = [new Set<string>(), new Map([[project.folder, project.json]])];
-  for (const [folder, json] of found) {
-    const isOptionalPeer = (name: string): boolean =>
-      !!json.peerDependenciesMeta?.[name]?.optional && !json.dependencies?.[name];
-    for (const name of runtimeDependencies(json).filter((each) => !isOptionalPeer(each))) {
-      const installed = project.find(name, folder)?.package;
-      names.add(name);
-      if (installed && !found.has(installed.folder)) found.set(installed.folder, installed.json);
-    }
-  }
-  return names;
-}
-
 function filterFor(subject: Subject, top: string): (file: string) => boolean {
   const { project, rules, contents, embedded, manifest } = subject;
   const state = contents.beside.filter((each) => causeOf(each) === 'state').map(({ path }) => project.fileAt(path));
-  const packages = rules.isAsPublished ? productionPackages(subject) : undefined;
+  const packages = rules.isAsPublished ? productionPackages(project) : undefined;
   return (file) => {
     const [, name] = /^\/node_modules\/([^@./][^/]*|@[^/]+\/[^/]+)$/.exec(file.slice(project.folder.length)) ?? [];
     if (name && packages && isWithin(file, project.folder)) return packages.has(name);

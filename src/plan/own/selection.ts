@@ -2,6 +2,7 @@ import { realpathSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isFile, isFolder, isInstalled, isWithin, walk } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
+import { productionPackages } from '../../project/production-packages.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
 import { isBuiltFile } from './file-rules.js';
@@ -100,9 +101,13 @@ export class Selection {
 
   /** Files that a wide search has found under `folder`, and that the code need not have meant. */
   addFound(files: string[], folder: string): void {
-    const { rules } = this.context;
+    const { rules, project } = this.context;
+    // join(__dirname, '../node_modules') holds no development dependency in an install.
+    const packages = rules.isAsPublished && isInstalled(`${folder}/`) ? productionPackages(project) : undefined;
+    const isInInstall = (file: string): boolean =>
+      packages ? packages.has(`${project.packageOf(realpathSync.native(file))?.name}`) : !rules.isUnpublished(file);
     const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || rules.git.isPublished(file));
-    this.addFiles(wanted.filter((file) => !isBuiltFile(file) && !rules.isUnpublished(file)));
+    this.addFiles(wanted.filter((file) => !isBuiltFile(file) && isInInstall(file)));
   }
 
   /** A dependency's command, and its link in some `node_modules/.bin`. */
