@@ -7,7 +7,7 @@ import { longFlag, type ParsedOptions } from '../options/declarations.js';
 import { isBareNumber } from '../options/parsers.js';
 import { usageError, type Warning } from '../options/polyglot-error.js';
 import type { Contents } from '../plan/contents.js';
-import { sourceOfPattern } from '../plan/own/path-uses.js';
+import { ownPathsAmong, sourceOfPattern } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
 import { isFile } from '../project/files.js';
 import { describeDuration } from './describe.js';
@@ -70,10 +70,9 @@ function loadedDotenvs({ context, selection, nodeFlags }: Plan, contents: Conten
 
 /** For `deploy`, which must not ask for such files, and for a cluster, which must keep them. */
 export function statePatterns({ usedPaths, context: { project } }: Plan): string[] {
-  const state = usedPaths.filter(({ use, from, pattern }) => {
-    const isOwn = from === 'place' || (from === 'working folder' && !project.isCommand);
-    return isOwn && (use === 'write' || use === 'store' || isDatabase(pattern));
-  });
+  const state = ownPathsAmong(usedPaths, project.isCommand).filter(
+    ({ use, pattern }) => use === 'write' || use === 'store' || isDatabase(pattern),
+  );
   const patterns = state.map(({ pattern }) => project.pathOf(pattern));
   // An absolute path elsewhere would differ with the folder that the project is built in.
   return [...new Set(patterns.filter((path) => !path.startsWith('../')).map(sourceOfPattern))].sort();

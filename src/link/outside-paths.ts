@@ -1,6 +1,7 @@
 // What the guard must know of the paths that lie outside the executable.
 import { dirname } from 'node:path';
 import { type CommandLayout, isDatabase } from '../contract/layout.js';
+import { ownPathsAmong } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
 import { isFolder, isWithin, namesIn } from '../project/files.js';
 import { fixedPart, HOLE } from '../project/path-patterns.js';
@@ -13,10 +14,9 @@ function asPaths({ context: { project }, selection }: Plan, files: string[]): st
 /** Where the code writes, or has a package write, and what was left out because the author's runs made it. */
 export function statePaths(plan: Plan): string[] {
   const { context, usedPaths, selection, kinds } = plan;
-  const used = usedPaths.filter(({ use, from, pattern }) => {
-    const isOwn = from === 'place' || (from === 'working folder' && !context.project.isCommand);
-    return isOwn && (use === 'write' || isDatabase(pattern));
-  });
+  const used = ownPathsAmong(usedPaths, context.project.isCommand).filter(
+    ({ use, pattern }) => use === 'write' || isDatabase(pattern),
+  );
   return asPaths(plan, [
     ...used.map(({ pattern }) => fixedPart(pattern)),
     ...[...selection.beside.keys()].filter((file) => context.rules.reasonAsState(file)),

@@ -45,9 +45,9 @@ function ownContents({
     graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
   const listed = [...kinds].filter(([file]) => !isImportedCode(file)).sort(([a], [b]) => (a < b ? -1 : 1));
   const writes = usedPaths.filter(({ use, from }) => use === 'write' && from !== 'tail');
+  const isWritten = matcherOf(writes);
   // The program creates `data/` to write `data/seen.json`.
-  const isMade = (path: string): boolean =>
-    matcherOf(writes)(path) || writes.some(({ pattern }) => isWithin(pattern, path));
+  const isMade = (path: string): boolean => isWritten(path) || writes.some(({ pattern }) => isWithin(pattern, path));
   const working = neededInWorkingFolder(context, selection);
   return {
     kind: project.isCommand ? 'command' : 'job',

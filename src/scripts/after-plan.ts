@@ -6,9 +6,7 @@ import { npmVariablesIn } from './npm-variables.js';
 import { type ScriptBuild, variablesIn } from './script-build.js';
 
 export const ownCodeOf = ({ graph }: Plan): string[] =>
-  graph.own
-    .filter(({ reach, module }) => reach !== 'stray' && module.format !== 'json')
-    .map(({ module }) => module.code);
+  graph.running.filter(({ module }) => module.format !== 'json').map(({ module }) => module.code);
 
 /** The variables of npm that the code names, and those in the script's dotenv files that git holds. */
 export function defaultsFor(plan: Plan, { name, json, folder, script }: ScriptBuild): Record<string, string> {

@@ -159,11 +159,12 @@ export class FileRules {
     if (this.checkout.isAuthorsOwn(path)) return this.state.reasonIfIgnored(path, this.project.pathOf(path));
     if (this.isAsPublished && this.state.isWritten(path) && this.state.isOptional(path) && this.isUnpublished(path))
       return 'not published, and written by the program';
-    const isMade = this.state.isMadeByProgram(path);
+    const isMade = this.state.isMadeByProgram(path) || this.state.isLogOrDatabase(path, this.project.pathOf(path));
+    if (!isMade) return;
     // A job that runs from `dist/` keeps its state among the compiler's output.
     const isInNoClone = this.checkout.isBuildOutput(path)
-      ? (isMade || this.state.isLogOrDatabase(path, this.project.pathOf(path))) && !this.checkout.sourceOfBuilt(path)
-      : (isMade || this.state.isLogOrDatabase(path, this.project.pathOf(path))) && this.git.isUntracked(path);
+      ? !this.checkout.sourceOfBuilt(path)
+      : this.git.isUntracked(path);
     return isInNoClone && isFile(path) && !isScript(path) ? 'not in git, and written by the program' : undefined;
   }
 

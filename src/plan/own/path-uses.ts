@@ -119,3 +119,7 @@ export function findPathUses(project: Project, graph: ModuleGraph, nodes: GraphN
   ].flatMap(([use, origin]) => followed(origin).flatMap((each) => asUsedPath(project, use, each)));
   return [...new Map(all.map((each) => [`${each.use} ${each.from} ${each.pattern}`, each])).values()];
 }
+
+/** The paths that are the program's own. A command's working folder is its user's. */
+export const ownPathsAmong = (paths: UsedPath[], isCommand: boolean): UsedPath[] =>
+  paths.filter(({ from }) => from === 'place' || (from === 'working folder' && !isCommand));

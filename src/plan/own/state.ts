@@ -7,7 +7,7 @@ import { ancestors } from '../../project/package-json.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
 import type { StateRules } from './file-rules.js';
-import { matcherOf, sourceOfPattern, type UsedPath } from './path-uses.js';
+import { matcherOf, ownPathsAmong, sourceOfPattern, type UsedPath } from './path-uses.js';
 import { isLog } from './rules/checkout.js';
 import type { Reason } from './rules/reasons.js';
 
@@ -28,7 +28,7 @@ const wholeMatcherOf = (patterns: string[]): RegExp =>
 export function findStateRules(nodes: GraphNode[], paths: UsedPath[], isCommand: boolean): StateRules {
   const matcherFor = (wanted: UsedPath['use']) => matcherOf(paths.filter(({ use }) => use === wanted));
   const [isWritten, isProbed, isRead] = [matcherFor('write'), matcherFor('probe'), matcherFor('read')];
-  const ownPaths = paths.filter(({ from }) => from === 'place' || (from === 'working folder' && !isCommand));
+  const ownPaths = ownPathsAmong(paths, isCommand);
   const isStored = matcherOf(ownPaths.filter(({ use }) => use === 'store'));
   const ownWrites = ownPaths.filter(({ use }) => use === 'write').map(({ pattern }) => pattern);
   const ownWrite = wholeMatcherOf(ownWrites);

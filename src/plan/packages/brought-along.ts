@@ -31,10 +31,13 @@ export function bring({ project, isExternal }: Context, specifier: string, from:
   return found ? [{ ...found, specifier, from, reason }] : [];
 }
 
+const packagesThatComputeLoads = ({ all }: ModuleGraph): Set<Package> =>
+  new Set(all.flatMap(({ module }) => (module.traits.has('computes') && module.owner) || []));
+
 /** "dependencies": { "pg": … } of a real package, which may load any of them by a computed name. */
 function declaredByRealPackages(context: Context, graph: ModuleGraph, real: Reasons): Brought[] {
   const { json: own } = context.project;
-  const computing = new Set(graph.all.flatMap(({ module }) => (module.traits.has('computes') ? module.owner : [])));
+  const computing = packagesThatComputeLoads(graph);
   /** One that is loaded by its name comes along as any import does. An ORM's client names its command as a peer. */
   function mayLoadOptionalPeer(owner: Package, peer: Package): boolean {
     const isAuthorsTool = !!peer.json.bin && isForDevelopment(own, peer.name) && !isForDevelopment(own, owner.name);
@@ -105,7 +108,7 @@ function providersOfPackages(context: Context, graph: ModuleGraph): Brought[] {
   const { project } = context;
   const json = project.nearestJson(project.entry, ({ name, dependencies }) => name || dependencies);
   const declared = Object.keys({ ...json.dependencies, ...json.optionalDependencies });
-  const computing = new Set(graph.all.flatMap(({ module }) => (module.traits.has('computes') && module.owner) || []));
+  const computing = packagesThatComputeLoads(graph);
   function namedIn(source: SourceModule | Package, textsOf: () => string[]): string[] {
     if (!dependenciesNamed.has(source)) {
       const texts = textsOf().filter((text) => declared.some((name) => text.includes(name)));

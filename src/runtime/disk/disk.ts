@@ -2,6 +2,7 @@ import {
   constants,
   copyFileSync,
   type Dirent,
+  existsSync,
   lstatSync,
   readdirSync,
   readFileSync,
@@ -41,6 +42,9 @@ export const bytesIn = (file: string): Buffer | undefined =>
   statsOf(file) && attempt(() => unguarded(() => readFileSync(file)));
 
 export const isFolderAt = (file: string): boolean => !!statsOf(file, statSync)?.isDirectory();
+
+/** An empty folder holds none. */
+export const holdsState = (file: string): boolean => (isFolderAt(file) ? entriesIn(file).length > 0 : existsSync(file));
 
 /** A name in the same folder, under which to make a file before it is renamed in. */
 export const scratchBeside = (file: string): string =>

@@ -2,13 +2,12 @@
 import { existsSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { shellQuote } from '../../contract/shell-quote.js';
-import { entriesIn, isFolderAt } from '../disk/disk.js';
+import { holdsState, isFolderAt } from '../disk/disk.js';
 import { PathRecord } from '../disk/path-record.js';
 import { isUnder, Roots } from '../modules/roots.js';
 import { type ProjectPaths, withParents } from './project-paths.js';
 import type { Room } from './room.js';
 
-const holdsState = (file: string): boolean => (isFolderAt(file) ? entriesIn(file).length > 0 : existsSync(file));
 const quoted = (file: string): string => (/^[\w./@+-]+$/.test(file) ? file : shellQuote(file));
 
 /** A folder's entries move, since this run may go on to make the folder itself. */

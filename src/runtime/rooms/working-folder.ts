@@ -2,12 +2,10 @@
 // So that folder is the project's root for some paths, whatever it is for `__dirname`.
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { entriesIn, isFolderAt } from '../disk/disk.js';
+import { entriesIn, holdsState } from '../disk/disk.js';
 import { pathFrom } from '../modules/roots.js';
 import { type ProjectPaths, type Spot, withParents } from './project-paths.js';
 import type { Room } from './room.js';
-
-const holdsState = (file: string): boolean => (isFolderAt(file) ? entriesIn(file).length > 0 : existsSync(file));
 
 export function withWorkingFolder(room: Room, paths: ProjectPaths): Room {
   const { working } = paths.layout;
