@@ -93,8 +93,9 @@ await Promise.all([
     ['guard', 'offspring'].map((name) => buildRuntimePart('start', name, variant)),
   ),
   build({
-    entryPoints: ['src/check/probe.ts'],
-    outfile: 'dist/probe.cjs',
+    entryPoints: { probe: 'src/check/probe.ts', janitor: 'src/check/sandbox/janitor.ts' },
+    outdir: 'dist',
+    outExtension: { '.js': '.cjs' },
     bundle: true,
     platform: 'node',
     target: 'node18',

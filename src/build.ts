@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
+import { givenFlagsOf } from './executable/given-flags.js';
 import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
@@ -84,7 +85,8 @@ async function warningsOf(plan: Plan, scripted: ScriptBuild | undefined): Promis
 async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
   const startedAt = performance.now();
   const spell = (name: string): string => `option "${name}"`;
-  const { script } = parseOptions(asked, spell);
+  const flags = parseOptions(asked, spell);
+  const { script } = flags;
   const scripts = script ? await loadScripts() : undefined;
   const scripted = script ? scripts?.scriptBuildOf(script, asked) : undefined;
   const given = scripted?.options ?? asked;
@@ -128,6 +130,7 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<Bui
     settings,
     schedule,
     script,
+    flags: givenFlagsOf(flags, plan),
     state: statePatterns(plan),
     prelude,
   });

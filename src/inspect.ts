@@ -49,6 +49,7 @@ function extractTo(executable: Executable, folder: string): void {
     maps: 'maps.json',
     layout: 'layout.json',
     contents: 'contents.json',
+    flags: 'flags.json',
     licenses: 'licenses.txt',
   };
   for (const name of manifest.sections.filter((each) => /^(?!files$)[a-z-]+$/.test(each))) {

@@ -3,6 +3,8 @@ import { fileURLToPath } from 'node:url';
 import { ORIGINALS } from '../contract/layout.js';
 import { includeFlagFor, isBuiltFile } from '../plan/own/file-rules.js';
 import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles } from '../project/files.js';
+import { ancestors } from '../project/package-json.js';
+import { productionPackages } from '../project/production-packages.js';
 import { type Project, packageNameOf } from '../project/project.js';
 import { displayPath } from '../project/read-text.js';
 import { isRelative, Resolver } from '../project/resolver.js';
@@ -23,14 +25,21 @@ export interface Finding {
 export class MissExplainer {
   private readonly resolver: Resolver;
   private readonly project: Project;
+  /** The project's counterparts of the files that the run has made, and of their folders. */
+  private readonly made: Set<string>;
 
   constructor(
     private readonly subject: Subject,
     private readonly roots: Roots,
     private readonly workingFolder: string,
+    written: string[],
   ) {
     this.project = subject.project;
     this.resolver = new Resolver(subject.project, new Tsconfigs(undefined, new Set()), []);
+    const counterparts = written.flatMap((file) =>
+      [this.inProject(file) ?? [], this.fromWorkingFolder(file) ?? []].flat(),
+    );
+    this.made = new Set(counterparts.flatMap(ancestors));
   }
 
   explain(miss: Miss): Finding | undefined {
@@ -46,6 +55,8 @@ export class MissExplainer {
     }
     const found = this.project.find(name, dirname(importer));
     if (!found || !this.resolver.resolve(name, importer, 'require')) return;
+    // An install lacks a development package too.
+    if (this.subject.rules.isAsPublished && !productionPackages(this.project).has(found.package)) return;
     return {
       name,
       remedy: `add --include ${packageNameOf(name)}, or install it beside the executable if it is external`,
@@ -94,7 +105,13 @@ export class MissExplainer {
 
   private forFile(file: string | undefined): Finding | undefined {
     const { project, contents, embedded, supplies, rules } = this.subject;
-    if (!file || embedded.has(file) || !(isFile(file) || (isFolder(file) && listFiles(file).length > 0))) return;
+    if (
+      !file ||
+      embedded.has(file) ||
+      this.made.has(file) ||
+      !(isFile(file) || (isFolder(file) && listFiles(file).length > 0))
+    )
+      return;
     // A search upwards asks after these in every folder.
     if (['node_modules', '.git'].includes(basename(file)) || isWithin(project.entry, file) || isBuiltFile(file)) return;
     const [name, path] = [displayPath(file), project.pathOf(file)];

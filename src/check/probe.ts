@@ -4,11 +4,12 @@
 import childProcess from 'node:child_process';
 import fs from 'node:fs';
 import Module from 'node:module';
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 import { promiseHooks } from 'node:v8';
-import { MISSES_VARIABLE, type Miss } from './miss.js';
+import { MISSES_VARIABLE, type Miss, type Write } from './miss.js';
+import { SANDBOX_VARIABLE } from './sandbox/processes.js';
 
 type Call = (...args: unknown[]) => unknown;
 
@@ -25,13 +26,16 @@ const LOOKS = [
   'realpath',
   'stat',
 ];
-const { existsSync, openSync, writeSync } = fs;
+/** Each with the place of the new file among its arguments. */
+const WRITES = { writeFile: 0, appendFile: 0, mkdir: 0, copyFile: 1, rename: 1 };
+const { appendFileSync, existsSync, openSync, writeSync } = fs;
 const log = openSync(`${process.env[MISSES_VARIABLE]}`, 'a');
-const note = (miss: Miss): number => writeSync(log, `${JSON.stringify(miss)}\n`);
+const note = (event: Miss | Write): number => writeSync(log, `${JSON.stringify(event)}\n`);
 
-function noteIfAbsent(given: unknown): void {
+function noteIfAbsent(given: unknown, isWritten = false): void {
   const path = given instanceof URL && given.protocol === 'file:' ? fileURLToPath(given) : given;
-  if (typeof path === 'string' && !existsSync(path)) note({ file: resolve(path) });
+  if (typeof path === 'string' && !existsSync(path))
+    note(isWritten ? { written: resolve(path) } : { file: resolve(path) });
 }
 
 function before(holder: object, name: string, look: (args: unknown[]) => void): void {
@@ -44,17 +48,16 @@ function before(holder: object, name: string, look: (args: unknown[]) => void): 
 }
 
 function watchFiles(): void {
-  for (const name of LOOKS) {
-    const look = ([path, flags]: unknown[]): void => {
-      if (name !== 'open' || !/^[wa]/.test(`${flags}`)) noteIfAbsent(path);
-    };
-    for (const [holder, key] of [
-      [fs, name],
-      [fs, `${name}Sync`],
-      [fs.promises, name],
-    ] as const)
-      before(holder, key, look);
-  }
+  const beforeEachForm = (name: string, look: (args: unknown[]) => void): void => {
+    before(fs, name, look);
+    before(fs, `${name}Sync`, look);
+    before(fs.promises, name, look);
+  };
+  const creates = (flags: unknown): boolean =>
+    typeof flags === 'number' ? !!(flags & fs.constants.O_CREAT) : /^[wa]/.test(`${flags}`);
+  for (const name of LOOKS)
+    beforeEachForm(name, ([path, flags]) => noteIfAbsent(path, name === 'open' && creates(flags)));
+  for (const [name, at] of Object.entries(WRITES)) beforeEachForm(name, (args) => noteIfAbsent(args[at], true));
   const lookInWords = (words: unknown[]): void => {
     for (const [path] of words
       .flat()
@@ -107,6 +110,8 @@ function watchImport(): void {
 
 // The runtime takes no shortcut if other code has run before it.
 delete require.cache[__filename];
+// Under a supervisor the program is not the first process, and its id must be masked too.
+appendFileSync(join(`${process.env[SANDBOX_VARIABLE]}`, 'pids'), `${process.pid}\n`);
 watchFiles();
 watchRequire();
 watchImport();

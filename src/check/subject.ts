@@ -4,6 +4,8 @@ import { dirname, join, posix, resolve } from 'node:path';
 import { isDatabase } from '../contract/layout.js';
 import type { Manifest } from '../contract/manifest.js';
 import { readTree } from '../contract/tree.js';
+import type { GivenFlags } from '../executable/given-flags.js';
+import { preludeIn } from '../executable/header.js';
 import { readExecutable } from '../executable/read-executable.js';
 import { isDotenvName } from '../executable/settings.js';
 import { inspect } from '../inspect.js';
@@ -19,6 +21,9 @@ import { Project } from '../project/project.js';
 export interface Subject {
   file: string;
   format: number;
+  /** Absent if there were none, or if an earlier release built it. */
+  flags: GivenFlags | undefined;
+  prelude: string;
   manifest: Manifest;
   contents: Contents;
   project: Project;
@@ -72,7 +77,7 @@ function suppliesOf(
     .filter((path) => isDotenvName(path) && !isKnown(path) && project.fileAt(path) !== resolve(file))
     .map((path) => ({ source: project.fileAt(path), path, outside: path }));
   const { dotenv } = settings ?? {};
-  const places = dotenv && !dotenv.startsWith('/') ? [project.folder, project.entryFolder, dirname(file)] : [];
+  const places = dotenv ? [project.folder, project.entryFolder, dirname(file)] : [];
   const named = dotenv?.startsWith('~/')
     ? [join(`${process.env.HOME}`, dotenv.slice(2))]
     : places.map((folder) => resolve(folder, `${dotenv}`));
@@ -98,6 +103,8 @@ export async function readSubject(file: string): Promise<Subject> {
   return {
     file,
     format,
+    flags: manifest.sections.includes('flags') ? JSON.parse(`${executable.section('flags')}`) : undefined,
+    prelude: preludeIn(executable.header),
     manifest,
     contents,
     project,

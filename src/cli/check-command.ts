@@ -1,10 +1,12 @@
 import type { CAC } from 'cac';
 import type { Check } from '../check/check.js';
 import type { Comparison } from '../check/compare/compare.js';
+import type { WatchCopying } from '../check/sandbox/sandbox.js';
 import { duration } from '../options/parsers.js';
 import { usageError } from '../options/polyglot-error.js';
+import { formatSize } from '../project/format-size.js';
 import { last } from './literal-arguments.js';
-import { paint, say, table, wrapped } from './terminal.js';
+import { paint, say, table, withProgress, wrapped } from './terminal.js';
 
 interface Flags {
   twice?: boolean;
@@ -22,35 +24,54 @@ const USAGE = `check <file> [-- arguments]
   or three times with --compare. Its folder and its home folder are temporary,
   and it reports to no monitor.
 
-  It names each file or module that the run looked for in vain and that the
-  project has.`;
+  It names each file or module that the program tried to open and did not find,
+  if the project has it.`;
+
+const LONG_COPYING_MS = 3000;
 
 const sayWrapped = (line: string): void => wrapped(line).forEach(say);
 
+/** A log gets one line, in place of the terminal's ticking one. */
+const watchCopying: WatchCopying = (progress, work) => {
+  const describe = (): string =>
+    `Copying to the temporary folder: ${progress.files} files, ${formatSize(progress.bytes)},`;
+  const timer = setTimeout(() => process.stderr.isTTY || say(`${describe()} and more to come`), LONG_COPYING_MS);
+  return withProgress(describe, work).finally(() => clearTimeout(timer));
+};
+
 function sayMisses({ findings, savedIn }: Check): void {
   if (findings.length > 0)
-    sayWrapped(`${paint('red', 'Missing:')} the run looked in vain for these, which the project has.`);
+    sayWrapped(`${paint('red', 'Missing:')} the program did not find these, which the project has.`);
   table(findings.map(({ name, remedy }) => [name, remedy])).forEach(sayWrapped);
   if (savedIn) sayWrapped(`Saved each include in ${savedIn}. Build again, then check again.`);
 }
 
-/** Gives whether the two programs differ. */
-function sayComparison(file: string, { reference, differences }: Comparison, result: Check): boolean {
+function verdictOf(file: string, { reference, differences }: Comparison, { status, findings }: Check): string {
+  const but = differences.length > 0 ? ', but for what varies' : '';
+  const [failed, hasMisses] = [paint('red', 'Failed:'), findings.length > 0];
+  if (differences.some(({ isUnsteady }) => !isUnsteady)) return `${failed} ${file} differs from ${reference}.`;
+  if (status !== 0)
+    return `${hasMisses ? failed : paint('yellow', 'Not proven:')} ${file} failed with status ${status}, and so did ${reference}. Two runs that fail alike prove nothing. Give it what it needs to succeed, and check again.`;
+  if (hasMisses) return `${failed} ${file} missed those, although it acted like ${reference}${but}.`;
+  return `${paint('green', 'Checked')} ${file} against ${reference}: the same status (0), output and files${but}.`;
+}
+
+/** Gives whether it failed. */
+function sayComparison(file: string, comparison: Comparison, result: Check): boolean {
+  const { differences, failure } = comparison;
+  const sayIndented = (title: string, lines: string[]): void =>
+    say([title, ...lines.map((line) => `  ${line}`)].join('\n'));
   for (const { what, lines, isUnsteady } of differences) {
     const title = isUnsteady
       ? `${paint('yellow', 'Varies:')} ${what} also differs between two unbundled runs`
       : `${paint('red', 'Differs:')} ${what}`;
-    say([`${title} (- unbundled, + built)`, ...lines.map((line) => `  ${line}`)].join('\n'));
+    sayIndented(`${title} (- unbundled, + built)`, lines);
   }
-  sayMisses(result);
   const isDifferent = differences.some(({ isUnsteady }) => !isUnsteady);
-  const same = `the same status (${result.status}), output and files${differences.length > 0 ? ', but for what varies' : ''}`;
-  sayWrapped(
-    isDifferent
-      ? `${paint('red', 'Failed:')} ${file} differs from ${reference}.`
-      : `${paint('green', 'Checked')} ${file} against ${reference}: ${same}.`,
-  );
-  return isDifferent;
+  if (failure && !isDifferent) sayIndented('Both runs ended with:', failure.split('\n'));
+  sayMisses(result);
+  sayWrapped(verdictOf(file, comparison, result));
+  return isDifferent || result.findings.length > 0;
 }
 
 /** Gives whether it failed. */
@@ -76,8 +97,10 @@ async function checkCommand(file: string, { twice, compare, save, ...flags }: Fl
     stopAfterMs: flags.stopAfter === undefined ? undefined : duration(last(flags.stopAfter), rejectTime),
     compare,
     save,
+    watchCopying,
   });
   const hasFailed = result.comparison ? sayComparison(file, result.comparison, result) : sayResult(file, result);
+  for (const note of result.notes) sayWrapped(`${paint('cyan', 'Note:')} ${note}`);
   process.exitCode = hasFailed ? 1 : 0;
 }
 

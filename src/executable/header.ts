@@ -82,6 +82,13 @@ function description({ name, version, node, platforms, nodes, settings = {} }: M
   ];
 }
 
+/** The prelude that `renderHeader` has put in a header. */
+export const preludeIn = (header: Buffer): string =>
+  `${header}`
+    .split(/\r?\n/)
+    .flatMap((line) => (line.startsWith(`${PREFIX}#|`) ? line.slice(`${PREFIX}#|`.length) : []))
+    .join('\n');
+
 /** The shell half, from line 2 on. `prelude` is the user's script, which goes in verbatim as comment lines. */
 export function renderHeader(manifest: Manifest, headBytes: number, prelude = ''): string {
   const { node, nodes = [], body, settings = {} } = manifest;

@@ -5,6 +5,7 @@ import type { CarriedNode, Manifest, NodeRequirement, Settings } from '../contra
 import type { Bundle } from '../link/link.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
 import { readRuntimePart } from './assets.js';
+import type { GivenFlags } from './given-flags.js';
 import { renderHeader } from './header.js';
 import { packTree } from './pack-tree.js';
 import { isWorthCaching, offspringFile, PARTS_IN_BODY, runtimeSections } from './runtime-parts.js';
@@ -18,6 +19,7 @@ export interface RenderOptions {
   settings: Settings | undefined;
   schedule: string | undefined;
   script: string | undefined;
+  flags: GivenFlags | undefined;
   state: string[];
   prelude: string | undefined;
 }
@@ -45,7 +47,10 @@ async function carryNode({ file, version, platforms }: NodeBinary, at: number): 
   return [{ version, platforms, key: keyOf([binary]), size: binary.length }, await gzipSection(`node-${at}`, binary)];
 }
 
-function programSections({ program, scripts, maps, layout, contents, licenses }: Bundle): Promise<Section[]> {
+function programSections(
+  { program, scripts, maps, layout, contents, licenses }: Bundle,
+  flags: GivenFlags | undefined,
+): Promise<Section[]> {
   const hasContents =
     contents.files.length + contents.packages.length + contents.beside.length > 0 || contents.unbundled;
   const texts = {
@@ -54,6 +59,7 @@ function programSections({ program, scripts, maps, layout, contents, licenses }:
     layout: layout && JSON.stringify(layout),
     maps: maps.length > 0 && JSON.stringify(maps),
     contents: hasContents && JSON.stringify(contents),
+    flags: flags && JSON.stringify(flags),
     licenses,
   };
   return Promise.all(Object.entries(texts).flatMap(([name, text]) => (text ? textSection(name, text) : [])));
@@ -79,7 +85,7 @@ export async function renderExecutable(bundle: Bundle, options: RenderOptions): 
   const hasBody = isWorthCaching(bundle) || options.nodes.length > 0;
   const [runtime, program, tree, nodes] = await Promise.all([
     runtimeSections(bundle, settings, hasBody),
-    programSections(bundle),
+    programSections(bundle, options.flags),
     packTree([...items, ...offspringFile(bundle)]),
     Promise.all(options.nodes.map(carryNode)),
   ]);

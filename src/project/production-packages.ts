@@ -1,17 +1,14 @@
-import { runtimeDependencies } from './package-json.js';
-import type { Project } from './project.js';
+import { isOptionalPeer, type PackageJson, runtimeDependencies } from './package-json.js';
+import type { Package, Project } from './project.js';
 
-/** The names of the packages that an install without development dependencies has. */
-export function productionPackages(project: Project): Set<string> {
-  const [names, found] = [new Set<string>(), new Map([[project.folder, project.json]])];
-  for (const [folder, json] of found) {
-    const isOptionalPeer = (name: string): boolean =>
-      !!json.peerDependenciesMeta?.[name]?.optional && !json.dependencies?.[name];
-    for (const name of runtimeDependencies(json).filter((each) => !isOptionalPeer(each))) {
-      const installed = project.find(name, folder)?.package;
-      names.add(name);
-      if (installed && !found.has(installed.folder)) found.set(installed.folder, installed.json);
-    }
-  }
-  return names;
+const installedWith = (json: PackageJson): string[] =>
+  runtimeDependencies(json).filter((name) => !isOptionalPeer(json, name));
+
+/** The packages that an install without development dependencies has, and those that `others` name or need. */
+export function productionPackages(project: Project, others: string[] = []): Set<Package> {
+  const findAll = (names: string[], from: string): Package[] =>
+    names.flatMap((name) => project.find(name, from)?.package ?? []);
+  const found = new Set(findAll([...installedWith(project.json), ...others], project.folder));
+  for (const { json, folder } of found) for (const each of findAll(installedWith(json), folder)) found.add(each);
+  return found;
 }

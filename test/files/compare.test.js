@@ -40,7 +40,11 @@ test('a job that is alike runs twice, with the same arguments, input and secrets
     '.gitignore': 'data\n.env',
   });
   const { status, stderr, runs, cwd } = compared(files, { check: ['--', 'second'], input: 'typed' });
-  assert.match(stderr, /^Checked .* against the script "start" in a clone, run by node: the same status \(1\)/, stderr);
+  assert.match(
+    stderr,
+    /Error: the end.*\nNot proven: .* status 1, and so did the script "start" in a clone, run by npm/s,
+    stderr,
+  );
   assert.equal([status, runs, read(cwd, 'count.txt'), read(cwd, 'data/last.json')], [0, 2, '0', 'the author’s']);
 });
 
@@ -134,7 +138,10 @@ test('TypeScript runs under the project’s runner, or else as a --no-bundle bui
   };
   assert.match(compared(files).stderr, /^Checked .* as a --no-bundle build.*the same status \(0\)/);
   const prepare = (cwd) => write(cwd, { 'node_modules/tsx': { link: join(ROOT, 'node_modules/tsx') } });
-  assert.match(compared(files, { prepare }).stderr, /^Checked .* run by tsx: the same status \(0\)/);
+  assert.match(
+    compared(files, { prepare }).stderr,
+    /^Checked .* run by tsx: the same status \(0\).*\n.*needs tsx, which is not installed/,
+  );
 });
 
 test('a tracked file that the author’s runs have changed is as git holds it for both', () => {

@@ -1,22 +1,25 @@
 // Runs the unbundled program and the built one alike, and gives where they differ.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { isWithin } from '../../project/files.js';
 import { PathRecord } from '../../runtime/disk/path-record.js';
 import type { Deployment } from '../deployment.js';
 import type { Input } from '../input.js';
+import { prepareReference } from '../reference/reference.js';
 import { run, type Setup } from '../run.js';
-import type { Sandbox } from '../sandbox.js';
+import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Subject } from '../subject.js';
 import { type Difference, differencesOf, type Outcome } from './differences.js';
 import { maskerFor } from './mask.js';
-import { prepareReference } from './reference.js';
-import { type Change, changesSince, snapshot } from './written-files.js';
+import { type Change, type Contents, changesOf, contentsAtStart } from './written-files.js';
 
 export interface Comparison {
   /** What the built file was compared with. */
   reference: string;
   differences: Difference[];
+  /** Where the real npm or git was not asked, and what may explain a difference. */
+  notes: string[];
+  /** The end of what both printed to stderr, if they failed. */
+  failure?: string;
 }
 
 export interface Trial {
@@ -29,33 +32,25 @@ export interface Trial {
   stopAfterMs?: number;
 }
 
-async function observe(
-  { sandbox, input, runs, stopAfterMs }: Trial,
-  setup: Setup,
-  dataFolder?: string,
-): Promise<Outcome & { found: Map<string, string> }> {
-  const found = snapshot(sandbox, setup);
+const LINES_OF_FAILURE = 10;
+
+async function observe(trial: Trial, setup: Setup, dataFolder?: string): Promise<Outcome> {
+  const { sandbox, input, runs, stopAfterMs } = trial;
+  await sandbox.arrange(setup.files);
   const outcome = { status: 0, stdout: '', stderr: '' };
-  let mask = (text: string): string => text;
+  const allPids: number[] = [];
   for (let done = 0; done < runs && outcome.status === 0; done++) {
-    const { status, pid, stdout, stderr } = await run(setup, { input, reword: String, stopAfterMs });
-    const [earlier, latest] = [mask, maskerFor(sandbox, pid)];
-    mask = (text) => latest(earlier(text));
-    Object.assign(outcome, { status, stdout: outcome.stdout + mask(stdout), stderr: outcome.stderr + mask(stderr) });
+    const { status, pids, stdout, stderr } = await run(sandbox, setup, { input, stopAfterMs });
+    Object.assign(outcome, { status, stdout: outcome.stdout + stdout, stderr: outcome.stderr + stderr });
+    allPids.push(...pids);
   }
-  const changes = changesSince(found, sandbox, setup, (file) => !!dataFolder && isWithin(file, dataFolder)).map(
-    ({ names, before, after }) => ({
-      names: names.map(mask),
-      before: before && mask(before),
-      after: after && mask(after),
-    }),
-  );
-  const inProject = [...found].filter(([file]) => isWithin(file, setup.folder));
-  return {
-    ...outcome,
-    changes,
-    found: new Map(inProject.map(([file, text]) => [`${setup.pathsOf(file)[0]}`, mask(text)])),
-  };
+  const mask = maskerFor(sandbox, setup, allPids);
+  const changes = changesOf(sandbox, setup, dataFolder).map(({ names, before, after }) => ({
+    names: names.map(mask),
+    before: before && mask(before),
+    after: after && mask(after),
+  }));
+  return { status: outcome.status, stdout: mask(outcome.stdout), stderr: mask(outcome.stderr), changes };
 }
 
 /** An embedded file that the program has removed never lay in its folder. */
@@ -70,7 +65,7 @@ function removalsIn({ roots }: Deployment, { project }: Subject): Change[] {
   return files.map((path) => ({ names: [path], before: undefined, after: undefined }));
 }
 
-/** The built file must be deployed already. `onRun` is called before its folder is cleared. */
+/** The built file runs first. `onRun` is called before its folder is cleared. */
 export async function compare(
   trial: Trial,
   deployment: Deployment,
@@ -83,12 +78,26 @@ export async function compare(
     deployment,
     roots.dataDir && roots.home !== sandbox.home ? roots.home : undefined,
   );
+  const written = new Set(actual.changes.flatMap(({ names }) => names.map((name) => subject.project.fileAt(name))));
   actual.changes.push(...removalsIn(deployment, subject));
   onRun(actual.status);
-  const reference = await prepareReference(subject, sandbox, args);
+
+  const reference = await prepareReference(subject, sandbox, deployment, args, written);
   const expected = await observe(trial, reference);
-  const unchanged = (name: string): string | undefined => expected.found.get(name);
-  if (differencesOf(expected, actual, unchanged).length === 0) return { reference: reference.title, differences: [] };
-  const again = await observe(trial, await prepareReference(subject, sandbox, args));
-  return { reference: reference.title, differences: differencesOf(expected, actual, unchanged, again) };
+  function unchanged(name: string): Contents {
+    if (/^(\.|~)?\//.test(name)) return;
+    const file = reference.files.endOf(join(reference.root, name));
+    const contents = contentsAtStart(file, reference.files.entries.get(file));
+    return contents && maskerFor(sandbox, reference, [])(contents);
+  }
+  const isAlike = differencesOf(expected, actual, unchanged).length === 0;
+  const differences = isAlike ? [] : differencesOf(expected, actual, unchanged, await observe(trial, reference));
+  const isDifferent = differences.some(({ isUnsteady }) => !isUnsteady);
+  const lastWords = (actual.stderr.trim() || actual.stdout.trim()).split('\n').slice(-LINES_OF_FAILURE);
+  return {
+    reference: reference.title,
+    differences,
+    notes: [...reference.notes, ...(isDifferent ? reference.hints : [])],
+    failure: actual.status === 0 ? undefined : lastWords.join('\n'),
+  };
 }

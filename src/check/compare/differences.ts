@@ -73,14 +73,16 @@ function isAsUnsteady(expected: Contents, again: Contents, actual: Contents): bo
   const sorted = (text: string): string => text.split('\n').sort().join('\n');
   if (sorted(expected) === sorted(again) && sorted(expected) === sorted(actual)) return true;
   const [unsteady, changed] = [placesOfChange(expected, again), placesOfChange(expected, actual)];
-  const free = unsteady && widenedToLines(expected, unsteady);
-  return !free || (!!changed && [...changed].every((place) => free.has(place)));
+  // A diff that took too long excuses nothing.
+  if (!unsteady || !changed) return false;
+  const free = widenedToLines(expected, unsteady);
+  return [...changed].every((place) => free.has(place));
 }
 
 /** Each file that the run has changed, by the name that `other` knows it by if there is a choice. */
-function byName({ changes }: Outcome, other?: Map<string, Change>): Map<string, Change> {
+function byName({ changes }: Outcome, other: { has(name: string): boolean }): Map<string, Change> {
   return new Map(
-    changes.map((change) => [change.names.find((name) => other?.has(name)) ?? `${change.names[0]}`, change]),
+    changes.map((change) => [change.names.find((name) => other.has(name)) ?? `${change.names[0]}`, change]),
   );
 }
 
@@ -91,8 +93,8 @@ export function differencesOf(
   unchanged: (name: string) => Contents,
   again?: Outcome,
 ): Difference[] {
-  const first = byName(expected);
-  const [built, second] = [byName(actual, first), again && byName(again)];
+  const first = byName(expected, new Set(actual.changes.flatMap(({ names }) => names)));
+  const [built, second] = [byName(actual, first), again && byName(again, first)];
   const finalOf = (run: Map<string, Change>, name: string): Contents =>
     run.has(name) ? run.get(name)?.after : ((first.get(name) ?? built.get(name))?.before ?? unchanged(name));
   // Each run leaves as many files of a random name in that folder.

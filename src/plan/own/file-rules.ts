@@ -1,11 +1,11 @@
 // What stays out of the file. `reasonToLeave` is the table that every rule which adds a file must pass.
 
-import { existsSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { dirname } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { shellQuote } from '../../contract/shell-quote.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
+import { expandInclude } from '../../project/declared/includes.js';
 import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
 import { GitRules } from '../../project/git/git-rules.js';
 import type { Project } from '../../project/project.js';
@@ -223,15 +223,12 @@ export async function readFileRules(
     [displayPath(file), project.pathOf(file), file.slice(1)].some((path) => matchesOther(path));
 
   for (const pattern of include) {
-    const { base, glob } = existsSync(pattern) ? { base: pattern, glob: '' } : picomatch.scan(pattern);
-    if (!glob && !existsSync(pattern) && project.find(pattern, project.entry)) {
+    const included = await expandInclude(pattern, '.', project);
+    if ('package' in included) {
       wishes.includedPackages.push(pattern);
       continue;
     }
-    const path = resolve(base);
-    const matches = picomatch(glob || '**', { dot: true });
-    const isNamed = !glob && isFile(path);
-    const files = isNamed ? [path] : listFiles(path).filter((file) => matches(file.slice(path.length + 1)));
+    const { base: path, files, isNamed } = included;
     if (files.length === 0) {
       const from = isWithin(path, process.cwd()) ? ' Paths start from the current folder.' : '';
       throw new PolyglotError(

@@ -105,7 +105,7 @@ export class Selection {
     // join(__dirname, '../node_modules') holds no development dependency in an install.
     const packages = rules.isAsPublished && isInstalled(`${folder}/`) ? productionPackages(project) : undefined;
     const isInInstall = (file: string): boolean =>
-      packages ? packages.has(`${project.packageOf(realpathSync.native(file))?.name}`) : !rules.isUnpublished(file);
+      packages ? packages.has(project.packageOf(realpathSync.native(file)) as Package) : !rules.isUnpublished(file);
     const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || rules.git.isPublished(file));
     this.addFiles(wanted.filter((file) => !isBuiltFile(file) && isInInstall(file)));
   }

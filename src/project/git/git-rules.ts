@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import type { Ignore } from 'ignore';
-import { isFile, isFolder, isInstalled, isWithin, walk } from '../files.js';
+import { isFile, isFolder, isInstalled, isWithin, listFiles, walk } from '../files.js';
 import { ancestors, commandsOf, type PackageJson } from '../package-json.js';
 import type { Project } from '../project.js';
 import { decodeText, readText } from '../read-text.js';
@@ -128,6 +128,12 @@ export class GitRules {
     if (!isWithin(file, folder) || file === folder) return false;
     this.published ??= publishedMatcherOf(json);
     return this.published(relative(folder, file) + (isFolder(file) ? '/' : ''));
+  }
+
+  publishedFiles(): string[] {
+    const { project } = this;
+    const isAlways = (file: string): boolean => /^(package\.json|readme|licen[sc]e)[^/]*$/i.test(project.pathOf(file));
+    return listFiles(project.folder).filter((file) => isAlways(file) || this.isPublished(file));
   }
 
   /** The nearest `.gitignore` that speaks of the path decides. */
