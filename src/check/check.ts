@@ -70,7 +70,12 @@ async function checkIn(sandbox: Sandbox, subject: Subject, options: CheckOptions
     for (let done = 0; done < runs && result.status === 0; done++)
       conclude((await run(sandbox, deployment, { reword: deployment.reword, stopAfterMs })).status);
   }
-  return { ...result, notes: [...sandbox.notes, ...(result.comparison?.notes ?? [])] };
+  const remarks = result.status === 0 ? result.findings.filter(({ isInNoClone }) => isInNoClone) : [];
+  const findings = result.findings.filter((each) => !remarks.includes(each));
+  const ofRemarks = remarks.map(
+    ({ name, remedy }) => `The program did without ${name}, as it would in a clone. ${remedy}.`,
+  );
+  return { ...result, findings, notes: [...ofRemarks, ...sandbox.notes, ...(result.comparison?.notes ?? [])] };
 }
 
 /** Runs a copy of a built file in a sandbox, and gives what it missed that the project has. */

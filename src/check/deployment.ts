@@ -22,12 +22,18 @@ export interface Deployment extends Setup {
 const climbsOf = (path = ''): number => path.split('/').filter((name) => name === '..').length;
 
 export function deploy(subject: Subject, sandbox: Sandbox, args: string[]): Deployment {
-  const { file, format, manifest, supplies, startsInOwnFolder } = subject;
+  const { file, format, manifest, project, supplies, startsInOwnFolder } = subject;
   const { root, start, settings = {} } = manifest;
   const folder = join(sandbox.run, 'program');
   // Deep enough that whatever it writes above its own folder stays in here.
   const depth = 2 + Math.max(...[start.dataDir, settings.chdir, settings.dotenv].map(climbsOf));
-  const copy = join(folder, '_/'.repeat(depth), root, start.entryFolder ?? '', basename(file));
+  const copy = join(
+    folder,
+    '_/'.repeat(depth),
+    root || basename(project.folder),
+    start.entryFolder ?? '',
+    basename(file),
+  );
   const own = dirname(copy);
   const placeOf = (path: string): string => sandbox.placeOf(path, own);
   const [dataDir, chdir, dotenv] = [start.dataDir, settings.chdir, settings.dotenv].map(
@@ -41,7 +47,10 @@ export function deploy(subject: Subject, sandbox: Sandbox, args: string[]): Depl
   const misses = join(sandbox.top, 'misses');
   writeFileSync(misses, '');
 
-  const checked: CheckedRun = { file: copy, settings: { chdir, dotenv, log: '', quietSuccess: false, retries: 0 } };
+  const checked: CheckedRun = {
+    file: copy,
+    settings: { chdir, dotenv, log: '', ping: '', quietSuccess: false, retries: 0 },
+  };
   const isDataDirReal = /^\/|^~.*\.\./.test(start.dataDir ?? '');
   const preload = `--require ${JSON.stringify(sandbox.probe)} ${process.env.NODE_OPTIONS || (settings.env?.NODE_OPTIONS ?? '')}`;
   const env = {

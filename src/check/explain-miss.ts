@@ -19,6 +19,8 @@ export interface Finding {
   remedy: string;
   /** What to add to `include` in package.json, if that is the remedy. */
   include?: string;
+  /** A clone lacks it too, so it matters only if the run has failed. */
+  isInNoClone?: boolean;
 }
 
 /** Tells which of a run's misses the project could have supplied. */
@@ -87,15 +89,13 @@ export class MissExplainer {
     return isWithin(found, top) ? found : undefined;
   }
 
-  /** What a server lacks too: the author's state, and what a clone or an install does not have. */
+  /** What a server lacks too: the author's state, and what an install does not have. */
   private isMeantToBeAbsent(file: string): boolean {
-    const { project, rules, contents, manifest } = this.subject;
+    const { project, rules, contents } = this.subject;
     const state = contents.beside.filter((each) => /state|local/.test(causeOf(each)));
-    const isInNoClone = rules.checkout.isAuthorsOwn(file) || rules.git.isUntracked(file);
     return (
       state.some(({ path }) => isWithin(project.fileAt(path), file) || isWithin(file, project.fileAt(path))) ||
-      rules.isUnpublished(file) ||
-      (!!manifest.script && isInNoClone && !isInstalled(file) && !isScript(file) && !this.isSecret(file))
+      rules.isUnpublished(file)
     );
   }
 
@@ -104,7 +104,7 @@ export class MissExplainer {
   }
 
   private forFile(file: string | undefined): Finding | undefined {
-    const { project, contents, embedded, supplies, rules } = this.subject;
+    const { project, contents, embedded, supplies, rules, manifest } = this.subject;
     if (
       !file ||
       embedded.has(file) ||
@@ -123,8 +123,11 @@ export class MissExplainer {
     const outside = relative(dirname(this.roots.executable), this.roots.beside(path));
     const place = `put it on the server, at ${this.roots.start.dataDir ? join(this.roots.start.dataDir, path) : outside} from the executable's folder`;
     if (this.isSecret(file)) return { name, remedy: `it may be a secret: ${place}` };
-    if (!isInstalled(file) && rules.checkout.isAuthorsOwn(file) && !isScript(file))
-      return { name, remedy: `git ignores it: if the program needs it, ${place}` };
+    const isData = !isInstalled(file) && !isScript(file);
+    if (isData && rules.checkout.isAuthorsOwn(file))
+      return { name, remedy: `git ignores it: if the program needs it, ${place}`, isInNoClone: !!manifest.script };
+    if (isData && manifest.script && rules.git.isUntracked(file))
+      return { name, remedy: 'git does not track it: if the program needs it, add it to git', isInNoClone: true };
     return { name, remedy: `add ${includeFlagFor(file)}`, include: path };
   }
 }

@@ -30,8 +30,8 @@ const steady = (text) =>
     .replace(/linux-(x64|arm64)(-gnu)? */g, 'PLATFORM ')
     .replace(/^Node: .*/gm, 'NODE');
 
-/** Gives the server's home. `local` puts mocks in the place of the addresses in a saved file. */
-async function follow(task, cwd, local = (text) => text) {
+/** Gives the server's home, and a shell on the reader's own machine. */
+function machines() {
   const [home, server] = [folder(), folder({ '.nvm/versions/node/v1/bin/node': { link: process.execPath } })];
   const mocks = folder({
     crontab: CRONTAB,
@@ -40,10 +40,18 @@ async function follow(task, cwd, local = (text) => text) {
     ssh: `#!/bin/sh\nfor command do :; done; cd '${server}' && HOME=$PWD exec sh -c "$command"`,
   });
   const env = { PATH: `${mocks}:${PATH}`, TZ: 'UTC', POLYGLOT_UNIT_DIR: join(mocks, 'units') };
+  const shell = (command, cwd) =>
+    start(['/bin/sh', '-c', `exec 2>&1; ${command}`], { cwd, home, env, stdio: ['ignore', 'pipe', 'pipe'] }).done;
+  return { server, shell };
+}
+
+/** Gives the server's home. `local` puts mocks in the place of the addresses in a saved file. */
+async function follow(task, cwd, local = (text) => text) {
+  const { server, shell } = machines();
   for (const { file, text, command, output } of stepsOf(task)) {
     if (file) write(cwd, { [file]: local(text) });
     else {
-      const { stdout } = await start(['/bin/sh', '-c', `exec 2>&1; ${command}`], { cwd, home, env }).done;
+      const { stdout } = await shell(command, cwd);
       assert.fixture(steady(stdout.replaceAll(server, '/home/you')), steady(output), command);
     }
   }
@@ -71,6 +79,20 @@ test('the guide’s job is deployed, scheduled, monitored and upgraded as it say
       ['.env', 'data', 'feed-digest'],
     ],
   );
+});
+
+test('the README’s "Use" block works as it stands', async () => {
+  const [, block] = /^## Use\n.*?```sh\n(.*?)```/ms.exec(read(ROOT, 'README.md'));
+  const { env, actions } = await monitor('/uuid', () => [200, 'OK']);
+  const cwd = folder({
+    'report.ts': 'console.log(process.env.WHO as string)',
+    'report.env': `WHO=ann\nPING_URL=${env.PING}`,
+  });
+  const { server, shell } = machines();
+  const { status, stdout } = await shell(`set -e\n${block}`, cwd);
+  assert.is(status, 0, stdout);
+  assert.match(stdout, /^Checked report against.*^Added 45 10 /ms, stdout);
+  assert.equal([actions(), fs.readdirSync(join(server, 'jobs/report'))], [[], ['report']]);
 });
 
 test.run();

@@ -5,6 +5,7 @@ import { PathRecord } from '../../runtime/disk/path-record.js';
 import type { Deployment } from '../deployment.js';
 import type { Input } from '../input.js';
 import { prepareReference } from '../reference/reference.js';
+import { currentScript } from '../reference/script-start.js';
 import { run, type Setup } from '../run.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import type { Subject } from '../subject.js';
@@ -34,6 +35,14 @@ export interface Trial {
 
 const LINES_OF_FAILURE = 10;
 
+/** polyglot says that a run has timed out, and npm's shell that a signal has ended it. Neither is the program's output. */
+function withoutLastWord({ status, stderr }: Omit<Outcome, 'changes'>): string {
+  if (status === 124) return stderr.replace(/.*: timed out after [\d.]+s and was stopped\n$/, '');
+  return status > 128
+    ? stderr.replace(/(Terminated|Killed|Hangup|Quit|Aborted|Segmentation fault)( \(core dumped\))?\n$/, '')
+    : stderr;
+}
+
 async function observe(trial: Trial, setup: Setup, dataFolder?: string): Promise<Outcome> {
   const { sandbox, input, runs, stopAfterMs } = trial;
   await sandbox.arrange(setup.files);
@@ -50,7 +59,7 @@ async function observe(trial: Trial, setup: Setup, dataFolder?: string): Promise
     before: before && mask(before),
     after: after && mask(after),
   }));
-  return { status: outcome.status, stdout: mask(outcome.stdout), stderr: mask(outcome.stderr), changes };
+  return { status: outcome.status, stdout: mask(outcome.stdout), stderr: mask(withoutLastWord(outcome)), changes };
 }
 
 /** An embedded file that the program has removed never lay in its folder. */
@@ -73,6 +82,7 @@ export async function compare(
 ): Promise<Comparison> {
   const { subject, sandbox, args } = trial;
   const { roots } = deployment;
+  const script = currentScript(subject);
   const actual = await observe(
     trial,
     deployment,
@@ -82,7 +92,7 @@ export async function compare(
   actual.changes.push(...removalsIn(deployment, subject));
   onRun(actual.status);
 
-  const reference = await prepareReference(subject, sandbox, deployment, args, written);
+  const reference = await prepareReference(subject, sandbox, deployment, script, args, written);
   const expected = await observe(trial, reference);
   function unchanged(name: string): Contents {
     if (/^(\.|~)?\//.test(name)) return;
@@ -94,10 +104,17 @@ export async function compare(
   const differences = isAlike ? [] : differencesOf(expected, actual, unchanged, await observe(trial, reference));
   const isDifferent = differences.some(({ isUnsteady }) => !isUnsteady);
   const lastWords = (actual.stderr.trim() || actual.stdout.trim()).split('\n').slice(-LINES_OF_FAILURE);
+  const isSilentFailure = reference.isUnderNpm && expected.status !== 0 && !expected.stdout && !expected.stderr;
+  const hints = [
+    ...reference.hints,
+    ...(isSilentFailure
+      ? [`npm printed nothing, and may itself have failed. \`npm run ${subject.manifest.script}\` shows its errors.`]
+      : []),
+  ];
   return {
     reference: reference.title,
     differences,
-    notes: [...reference.notes, ...(isDifferent ? reference.hints : [])],
+    notes: [...reference.notes, ...(isDifferent ? hints : [])],
     failure: actual.status === 0 ? undefined : lastWords.join('\n'),
   };
 }

@@ -103,11 +103,14 @@ export async function directStart(
   const preloads = (start.preloads ?? []).map(
     ([flag, path]) => `${flag}=${join(copy.root, path.replace(/(?<=\.[cm]?tsx?)\.[cm]js$/, ''))}`,
   );
+  const fromRoot = (flag: string): string => flag.replace(/(?<=^--(require|import)=)\.\//, () => `${copy.root}/`);
+  const nodeFlags =
+    script && !flags?.nodeFlag && flags ? script.nodeFlags.map(fromRoot) : [...(settings.nodeFlags ?? []), ...preloads];
   const tsconfig = project.fileAt(flags?.tsconfig ?? script?.tsconfig ?? 'tsconfig.json');
   const hasTsconfig = runner.name !== 'node' && copy.has(tsconfig);
   return {
     how: `run by ${runner.name}`,
-    words: [node, ...runner.words, ...(settings.nodeFlags ?? []), ...preloads, entry],
+    words: [node, ...runner.words, ...nodeFlags, entry],
     env: hasTsconfig ? { TSX_TSCONFIG_PATH: copy.placeOf(tsconfig), TS_NODE_PROJECT: copy.placeOf(tsconfig) } : {},
   };
 }

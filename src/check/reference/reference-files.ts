@@ -101,10 +101,13 @@ function hintsFor({ kind, copy }: Pick<ReferenceFiles, 'kind' | 'copy'>, subject
   const { embedded } = subject;
   const lacking = [...embedded].filter((file) => isFile(file) && !isInstalled(file) && !copy.has(file));
   const stale = state.filter((file) => isFile(file) && copy.has(file));
-  const cure = kind === 'package' ? 'Add each to "files" in package.json' : 'Add each to git';
+  const cure =
+    kind === 'package'
+      ? 'Publish what the program needs (`npm pack --dry-run` lists what is)'
+      : 'Add what the program needs to git';
   return [
     lacking.length > 0 &&
-      `The built file holds ${named(lacking)}, which the ${kind} lacks. ${cure}, or build with --include or --exclude.`,
+      `The built file holds ${named(lacking)}, which the ${kind} lacks. ${cure}, or name it with --include.`,
     stale.length > 0 &&
       `The ${kind} has ${named(stale)}, which the build left out as your own state. Move that away, and check again.`,
   ].filter((hint) => typeof hint === 'string');

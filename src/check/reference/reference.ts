@@ -2,6 +2,7 @@
 import { basename, join, relative } from 'node:path';
 import { shellQuote } from '../../contract/shell-quote.js';
 import { isWithin } from '../../project/files.js';
+import type { Script } from '../../scripts/read-script.js';
 import { variablesIn } from '../../scripts/script-build.js';
 import type { Deployment } from '../deployment.js';
 import type { Setup } from '../run.js';
@@ -61,6 +62,7 @@ export async function prepareReference(
   subject: Subject,
   sandbox: Sandbox,
   deployment: Deployment,
+  script: Script | undefined,
   args: string[],
   written: Set<string>,
 ): Promise<Reference> {
@@ -72,8 +74,8 @@ export async function prepareReference(
     for (const { source, path } of supplies) copyTo(files, source, files.endOf(sandbox.placeOf(path, root)));
   };
   supply();
-  const start = manifest.script
-    ? await scriptStart(manifest.script, subject, sandbox, copy, args)
+  const start = script
+    ? await scriptStart(`${manifest.script}`, script, subject, sandbox, copy, args)
     : await entryStart(subject, sandbox, copy, args);
   const hasOwnFolder = deployment.cwd !== sandbox.cwd;
   const cwd = hasOwnFolder

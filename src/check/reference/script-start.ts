@@ -1,10 +1,13 @@
 // Starts the script that a job was built from: by the real `npm run` where that is safe, and else as we read it.
 import { delimiter, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
+import { PolyglotError } from '../../options/polyglot-error.js';
+import { sourceOfCompiled } from '../../project/compiled-source.js';
 import { isFile, needsCompiling } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
 import { readScript, type Script } from '../../scripts/read-script.js';
 import { sortVariables, variablesIn } from '../../scripts/script-build.js';
+import { endOfPath } from '../sandbox/copier.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { findOnPath } from '../sandbox/tools.js';
 import type { Subject } from '../subject.js';
@@ -22,6 +25,17 @@ export interface ScriptStart extends Start {
 /** A script adds to these, and the built file keeps what both have said. */
 const NEVER_OVERRULED = /^(PATH|NODE_OPTIONS)$/;
 
+/** The script as it stands now, if the file was built from one. */
+export function currentScript({ file, project, manifest: { script: name } }: Subject): Script | undefined {
+  if (!name) return;
+  const script = attempt(() => readScript(name, project.json, project.folder));
+  const entry = script && endOfPath(project.fileAt(script.entry));
+  if (entry && [entry, sourceOfCompiled(entry, project.folder)].includes(project.entry)) return script;
+  throw new PolyglotError(
+    `the script "${name}" no longer starts ${project.pathOf(project.entry)}, from which ${file} was built. Build again, then check again.`,
+  );
+}
+
 /** What the script would do otherwise under npm than in the built file, on purpose. */
 function obstacleOf(subject: Subject, sandbox: Sandbox, script: Script): string | undefined {
   const { flags = {}, project } = subject;
@@ -34,7 +48,6 @@ function obstacleOf(subject: Subject, sandbox: Sandbox, script: Script): string 
     needsCompiling(script.entry) &&
     !/tsx|ts-node|register|-types/.test(`${Object.values(project.json.scripts ?? {})}`);
   if (script.named !== script.entry) return `names ${script.named}, which has not been compiled`;
-  if (project.fileAt(script.entry) !== project.entry) return 'now starts another program';
   if (needsRunner && !stripsTypes(sandbox.options.node)) return 'needs a Node that runs TypeScript';
   if (reasonToBuild(subject)) return `cannot run as it was built, since ${reasonToBuild(subject)}`;
   if (flags.arg && script.args.length > 0) return 'has arguments, which --arg replaces';
@@ -48,6 +61,7 @@ function obstacleOf(subject: Subject, sandbox: Sandbox, script: Script): string 
 
 export async function scriptStart(
   name: string,
+  script: Script,
   subject: Subject,
   sandbox: Sandbox,
   copy: ProjectCopy,
@@ -56,7 +70,6 @@ export async function scriptStart(
   const { project, manifest, flags, supplies } = subject;
   const { settings = {} } = manifest;
   const { npm } = sandbox.options;
-  const script = attempt(() => readScript(name, project.json, project.folder));
   const inherited = sandbox.env;
   const fromFile = (path: string | undefined): Record<string, string> =>
     path ? variablesIn(supplies.find(({ outside }) => outside === path)?.source ?? project.fileAt(path)) : {};
@@ -73,7 +86,6 @@ export async function scriptStart(
         : !!findOnPath(program, [sandbox.nodeFolder, ...commands, env.PATH].join(delimiter));
     const plan = planNpmRun(name, { scripts: project.json.scripts ?? {}, isInstalled, isOverruled });
     if ('obstacle' in plan) return plan;
-    if (!script) return { obstacle: 'has changed since the build' };
     if (!flags) return { obstacle: 'was built by an earlier release, which did not record its flags' };
     const obstacle = npm ? obstacleOf(subject, sandbox, script) : 'needs npm, which is not installed';
     return obstacle ? { obstacle } : plan;
@@ -82,12 +94,12 @@ export async function scriptStart(
   const plan = planned();
   if ('obstacle' in plan) {
     const start = await directStart(subject, sandbox, copy, script);
-    const ofScript = script ? sortVariables(script).plain.filter(([each]) => !isOverruled(each)) : [];
-    const ofFiles = [...(flags?.dotenv ? [] : (script?.dotenvs ?? [])), settings.dotenv].map(fromFile);
+    const ofScript = sortVariables(script).plain.filter(([each]) => !isOverruled(each));
+    const ofFiles = [...(flags?.dotenv ? [] : script.dotenvs), settings.dotenv].map(fromFile);
     return {
       ...start,
-      words: [...start.words, ...(settings.args ?? []), ...args],
-      chdir: script?.chdir ?? '.',
+      words: [...start.words, ...(flags ? (flags.arg ?? script.args) : (settings.args ?? [])), ...args],
+      chdir: script.chdir,
       env: Object.assign({ ...settings.env }, ...ofFiles, env, Object.fromEntries(ofScript), start.env, {
         PATH: [...commands.map((folder) => copy.placeOf(folder)), env.PATH].join(delimiter),
       }),
@@ -111,7 +123,16 @@ export async function scriptStart(
     how: 'run by npm',
     // --ignore-scripts leaves out `pre` and `post`.
     words: [
-      ...[`${npm}`, 'run', '--silent', '--ignore-scripts', ...QUIET_NPM, ...nodeOptions, name],
+      ...[
+        `${npm}`,
+        'run',
+        '--silent',
+        '--ignore-scripts',
+        ...QUIET_NPM,
+        `--cache=${join(sandbox.top, 'npm')}`,
+        ...nodeOptions,
+        name,
+      ],
       ...(all.length > 0 ? [...Array(1 + plan.separators).fill('--'), ...all] : []),
     ],
     chdir: '.',

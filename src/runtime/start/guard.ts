@@ -1,6 +1,7 @@
 import { syncBuiltinESMExports } from 'node:module';
 import { isAbsolute } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
+import { CHECK_VARIABLE } from '../../contract/checked-run.js';
 import type { Layout } from '../../contract/layout.js';
 import { guardChildren } from '../children/guard-children.js';
 import { unguarded } from '../disk/disk.js';
@@ -31,7 +32,8 @@ export function installGuard(roots: Roots, layout: Layout, isFirst: boolean): Gu
   const provider = providerFor(overlay, writes);
   if (isFirst) {
     overlay.paths.startedAs = process.argv[1];
-    if (roots.dataDir) attempt(() => tellOfMovedState(overlay.paths, overlay.room));
+    // Under `polyglot check` the earlier place is the real one.
+    if (roots.dataDir && !process.env[CHECK_VARIABLE]) attempt(() => tellOfMovedState(overlay.paths, overlay.room));
     attempt(() => links.renew());
     provider.begin();
   }
