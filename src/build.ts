@@ -12,21 +12,21 @@ import {
   statePatterns,
   warnOfBareTimes,
 } from './executable/settings.js';
-import { writeAtomically } from './executable/write-atomically.js';
+import { holdingSignals, writeAtomically } from './executable/write-atomically.js';
 import { type Bundle, link } from './link/link.js';
 import { UnlinkablePackages } from './link/linked/link-program.js';
 import type { BuildOptions } from './options/build-options.js';
 import { describeNode } from './options/node-versions.js';
 import { parseOptions } from './options/parse-options.js';
 import { failure, PolyglotError, usageError, type Warning, withPosition } from './options/polyglot-error.js';
-import type { Contents } from './plan/contents.js';
+import type { Contents } from './plan/contents/contents.js';
 import type { PlanOptions } from './plan/context.js';
 import { makePlan, type Plan } from './plan/plan.js';
 import { nodeFloor } from './plan/requirements.js';
 import { assertOutputFits } from './plan/size-limit.js';
-import { isFile, isFolder } from './project/files.js';
+import { isFile, isFolder, isInstalled } from './project/files.js';
 import { readNodeFlags } from './project/node-flags.js';
-import { Project } from './project/project.js';
+import { type Origin, Project } from './project/project.js';
 import { openCache } from './runtime/cache/cache-folders.js';
 import type { ScriptBuild } from './scripts/script-build.js';
 
@@ -73,8 +73,8 @@ const loadScripts = () => import('./scripts/scripts.js');
 /** The plan's warnings, and those that come from what package.json says of the program. */
 async function warningsOf(plan: Plan, scripted: ScriptBuild | undefined): Promise<Warning[]> {
   const { project, options } = plan.context;
-  const { bin, main, scripts } = project.json;
-  if (!scripted && !(project.isCommand ? bin : (scripts?.start ?? main))) return plan.warnings;
+  const { main, scripts } = project.json;
+  if (!scripted && !(project.isCommand ? !isInstalled(project.entry) : (scripts?.start ?? main))) return plan.warnings;
   const { warnOfStaleOutput, warnOfUnreadDotenvs, withOfferOfBareBuild } = await loadScripts();
   if (scripted)
     return [...scripted.warnings, ...warnOfUnreadDotenvs(plan, scripted), ...warnOfStaleOutput(plan), ...plan.warnings];
@@ -82,7 +82,7 @@ async function warningsOf(plan: Plan, scripted: ScriptBuild | undefined): Promis
   return options.includeTracked ? plan.warnings : withOfferOfBareBuild(plan);
 }
 
-async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
+async function buildGiven(asked: BuildOptions, inputs: Set<string>, origin: Origin): Promise<BuildResult> {
   const startedAt = performance.now();
   const spell = (name: string): string => `option "${name}"`;
   const flags = parseOptions(asked, spell);
@@ -97,7 +97,9 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<Bui
   for (const path of [options.entry, options.tsconfig, options.prelude]) if (path) inputs.add(resolve(path));
   const entry = existingFile(options.entry, 'entry');
   if (options.tsconfig) existingFile(options.tsconfig, 'tsconfig');
-  const project = new Project(entry, scripted ?? (options.includeTracked ? {} : undefined));
+  // These two flags are what a script is turned into.
+  const isLikeScript = !!scripted || (!!options.includeTracked && !!options.chdir);
+  const project = new Project(entry, isLikeScript ? 'script' : origin, scripted?.folder);
   for (const path of [entry, join(project.folder, 'package.json'), join(project.folder, 'tsconfig.json')])
     inputs.add(path);
   const output = outputPath(options.entry, options.output);
@@ -136,7 +138,7 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<Bui
   });
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   assertOutputFits(size, bundle.contents);
-  writeAtomically(output, pieces, options.mode);
+  await holdingSignals(() => writeAtomically(output, pieces, options.mode));
   return {
     output,
     size,
@@ -150,10 +152,14 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>): Promise<Bui
   };
 }
 
-/** Builds, and adds every file that the result depends on to `inputs`, even on failure. */
-export async function buildTracking(options: BuildOptions, inputs: Set<string>): Promise<BuildResult> {
+/** Builds, and adds every file that the result depends on to `inputs`, even on failure. `origin` says what named the entry. */
+export async function buildTracking(
+  options: BuildOptions,
+  inputs: Set<string>,
+  origin: Origin = 'entry',
+): Promise<BuildResult> {
   try {
-    return await buildGiven(options, inputs);
+    return await buildGiven(options, inputs, origin);
   } catch (error) {
     throw failure(`build ${options?.entry ?? options?.script}`, error);
   }

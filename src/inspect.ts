@@ -4,9 +4,10 @@ import type { Settings } from './contract/manifest.js';
 import { readTree, writeTree } from './contract/tree.js';
 import { type CarriedNodeSummary, describeMachines } from './executable/describe.js';
 import { type Executable, readExecutable } from './executable/read-executable.js';
+import { storedSupply } from './executable/stored-supply.js';
 import { describeNode } from './options/node-versions.js';
 import { failure, PolyglotError, usageError } from './options/polyglot-error.js';
-import type { Contents } from './plan/contents.js';
+import type { Contents } from './plan/contents/contents.js';
 
 /** What a built file is and holds. `polyglot inspect --json` prints the same. */
 export interface Inspection extends Contents {
@@ -66,7 +67,14 @@ export async function inspect(file: string, options: InspectOptions = {}): Promi
     const { name, version, node, settings = {}, sections } = manifest;
     const stored = sections.includes('contents') ? JSON.parse(`${section('contents')}`) : {};
     const kind = format < 3 ? undefined : manifest.start.isCommand ? 'command' : 'job';
-    const contents: Contents = { kind, files: [], packages: [], beside: [], ...stored };
+    const contents: Contents = {
+      kind,
+      files: [],
+      packages: [],
+      beside: [],
+      ...stored,
+      supply: storedSupply(executable),
+    };
     if (options.extract) extractTo(executable, options.extract);
     const licenses = sections.includes('licenses') ? `${section('licenses')}` : '';
     return {

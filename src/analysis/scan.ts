@@ -1,5 +1,4 @@
 import { compileFunction } from 'node:vm';
-import { attempt } from '../contract/attempt.js';
 import { escapeRegExp } from '../project/path-patterns.js';
 import type { ModuleSyntax } from './lexer.js';
 import { abridge } from './scan/abridge.js';
@@ -14,7 +13,7 @@ import {
 } from './scan/loads.js';
 import { type FreeName, ScannedTree } from './scan/scanned-tree.js';
 import { findSigns, type Sign, TELLING_WORDS } from './scan/signs.js';
-import { parse } from './syntax/parse.js';
+import { parse, unlessUnreadable } from './syntax/parse.js';
 import { isTopLevelAwait, type Node, nodesIn, parseNodes } from './syntax/syntax.js';
 import { type Trait, traitsOf } from './traits.js';
 
@@ -68,7 +67,8 @@ function treeOf(code: string, syntax: ModuleSyntax, isOwn: boolean, checksNames:
   if (!isOwn && onlyImports(code, syntax)) return new ScannedTree([]);
   const isAbridged = !isOwn && code.length > ABRIDGED_ABOVE;
   return (
-    (isAbridged && attempt(() => abridgedTree(code, syntax.isModule))) || treeFrom(code, syntax.isModule, checksNames)
+    (isAbridged && unlessUnreadable(() => abridgedTree(code, syntax.isModule))) ||
+    treeFrom(code, syntax.isModule, checksNames)
   );
 }
 
@@ -106,4 +106,4 @@ export function scan(code: string, syntax: ModuleSyntax, isOwn: boolean, checksN
 
 /** Whether an ES module has an `await` outside every function. */
 export const awaitsAtTop = (code: string): boolean =>
-  /\bawait\b/.test(code) && !!attempt(() => parseNodes(code, true).some(isTopLevelAwait));
+  /\bawait\b/.test(code) && !!unlessUnreadable(() => parseNodes(code, true).some(isTopLevelAwait));

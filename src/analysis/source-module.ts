@@ -1,7 +1,6 @@
 import { SourceMap } from 'node:module';
 import { extname } from 'node:path';
-import { attempt } from '../contract/attempt.js';
-import { PolyglotError, type Position, type Warning } from '../options/polyglot-error.js';
+import { isBug, PolyglotError, type Position, type Warning } from '../options/polyglot-error.js';
 import { isScript, needsCompiling } from '../project/files.js';
 import { platformsOf } from '../project/native/binaries.js';
 import type { Package, Project } from '../project/project.js';
@@ -24,6 +23,7 @@ import { withoutRepeats } from './scan/loads.js';
 import { type Scan, scan } from './scan.js';
 import { stringsIn, stringsInTree } from './strings.js';
 import { assertShallow } from './syntax/nesting.js';
+import { unlessUnreadable } from './syntax/parse.js';
 import { type Node, parseNodes } from './syntax/syntax.js';
 import { declaredConstantsIn } from './typescript/declared-constants.js';
 import { asFunction, findSuspects, warningsFor } from './warnings.js';
@@ -133,13 +133,14 @@ async function compiledSource(file: string, isOwn: boolean, around: Surroundings
 
 /** Where our parser objects, esbuild judges: it words the mistake, or turns syntax that is too new into older. */
 async function scanAnyway(file: string, code: string, syntax: ModuleSyntax | undefined, isOwn: boolean): Promise<Scan> {
-  const found = syntax && attempt(() => scan(code, syntax, isOwn, true));
+  const found = syntax && unlessUnreadable(() => scan(code, syntax, isOwn, true));
   if (found) return found;
   assertShallow(file, code);
   const lowered = await toOlderSyntax(code);
   const again =
     syntax &&
-    (attempt(() => scan(code, syntax, isOwn)) ?? attempt(() => ({ ...scan(lowered, syntax, isOwn), nodes: [] })));
+    (unlessUnreadable(() => scan(code, syntax, isOwn)) ??
+      unlessUnreadable(() => ({ ...scan(lowered, syntax, isOwn), nodes: [] })));
   if (again) return again;
   const message = syntax
     ? 'it is nested too deeply to be read. Split its longest expression or chain of `else if`.'
@@ -180,11 +181,11 @@ async function readCode(module: SourceModule, around: Surroundings, compiled?: C
   return isPlain || nodes.length === 0 ? read : withOwnUses(read, nodes);
 }
 
-/** Adds what takes following each name. If that fails, as on very deep nesting, the scan's coarser findings stand. */
+/** Adds what takes following each name. If that fails, as on very deep nesting or over its budget, the scan's coarser findings stand. */
 export async function withOwnUses(module: SourceModule, nodes?: Node[]): Promise<SourceModule> {
   const { findOwnUses } = await import('./own/own-uses.js');
   const { file, code, syntax } = module;
-  const uses = attempt(() => findOwnUses(file, code, nodes ?? parseNodes(code, syntax.isModule)));
+  const uses = unlessUnreadable(() => findOwnUses(file, code, nodes ?? parseNodes(code, syntax.isModule)));
   if (!uses) return module;
   const traits = new Set(module.traits);
   if (!uses.computesLoads) traits.delete('computes');
@@ -236,8 +237,8 @@ export async function readModule(file: string, around: Surroundings): Promise<So
   if (!isScript(file) && extname(file) !== '' && file !== around.project.entry) return module;
   // require.resolve('@tool/cli-linux-x64/tool')
   if (file !== around.project.entry && platformsOf(file)) return module;
-  return readCode(module, around).catch((error) => ({
-    ...module,
-    error: error instanceof PolyglotError ? error : toError(error, file),
-  }));
+  return readCode(module, around).catch((error) => {
+    if (isBug(error)) throw error;
+    return { ...module, error: error instanceof PolyglotError ? error : toError(error, file) };
+  });
 }

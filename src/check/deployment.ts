@@ -42,7 +42,11 @@ export function deploy(subject: Subject, sandbox: Sandbox, args: string[]): Depl
   const cwd = chdir || (startsInOwnFolder ? own : sandbox.cwd);
   const files = sandbox.commonFiles();
   sandbox.addWorkingFolder(files, cwd);
-  for (const { source, outside } of supplies) copyTo(files, source, files.endOf(placeOf(outside)));
+  for (const { source, outside, contents } of supplies) {
+    const place = files.endOf(placeOf(outside));
+    if (contents) files.set(place, { type: 'file', source, contents });
+    else copyTo(files, source, place);
+  }
   files.set(copy, { type: 'file', source: resolve(file), isProgram: true });
   const misses = join(sandbox.top, 'misses');
   writeFileSync(misses, '');

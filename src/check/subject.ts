@@ -1,22 +1,22 @@
 // The built file that is checked, and the project that it was built from.
 import { existsSync, realpathSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { dirname, join, posix, resolve } from 'node:path';
-import { isDatabase } from '../contract/layout.js';
+import { esbuild } from '../analysis/esbuild.js';
 import type { Manifest } from '../contract/manifest.js';
 import { readTree } from '../contract/tree.js';
 import type { GivenFlags } from '../executable/given-flags.js';
 import { preludeIn } from '../executable/header.js';
 import { readExecutable } from '../executable/read-executable.js';
-import { isDotenvName } from '../executable/settings.js';
 import { inspect } from '../inspect.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import type { BesideFile, Cause, Contents } from '../plan/contents.js';
+import type { BesideFile, Cause, Contents, Supply as Listed } from '../plan/contents/contents.js';
 import { type FileRules, readFileRules } from '../plan/own/file-rules.js';
-import { isLog } from '../plan/own/rules/checkout.js';
 import { causeOfText } from '../plan/own/rules/reasons.js';
-import { filesIn, isFile, namesIn } from '../project/files.js';
+import { isFile, namesIn, needsCompiling } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
 import { Project } from '../project/project.js';
+import { readText } from '../project/read-text.js';
 
 export interface Subject {
   file: string;
@@ -42,6 +42,8 @@ export interface Supply {
   path: string;
   /** From the executable's folder, or from `~/`. */
   outside: string;
+  /** For TypeScript, which the server gets as JavaScript. */
+  contents?: Buffer;
 }
 
 export const causeOf = ({ cause, reason }: BesideFile): Cause => cause ?? causeOfText(reason);
@@ -55,35 +57,23 @@ function projectOf(file: string, { start, script }: Manifest): Project {
       `${file} was built from ${start.entry}, which is not here. Run \`polyglot check\` in its project.`,
     );
   const entry = realpathSync.native(join(folder, start.entry));
-  return new Project(entry, script ? { folder: realpathSync.native(folder) } : start.isCommand ? undefined : {});
+  return new Project(entry, start.isCommand ? 'entry' : 'script', script && realpathSync.native(folder));
 }
 
-function suppliesOf(
-  file: string,
-  { start, settings }: Manifest,
-  { beside, files }: Contents,
-  project: Project,
-): Supply[] {
-  const isForOperator = (each: BesideFile): boolean =>
-    /secret|excluded|local/.test(causeOf(each)) &&
-    !isLog(each.path) &&
-    !(isDatabase(each.path) && causeOf(each) === 'local');
-  const listed = beside
-    .filter(isForOperator)
-    .map(({ path, outside }) => ({ source: project.fileAt(path), path, outside }));
-  const isKnown = (path: string): boolean => [...beside, ...files].some((each) => each.path === path);
-  // A package finds `.env.local` in the working folder by a name that the build cannot see.
-  const variables = (start.isCommand ? [] : filesIn(project.folder).map((each) => project.pathOf(each)))
-    .filter((path) => isDotenvName(path) && !isKnown(path) && project.fileAt(path) !== resolve(file))
-    .map((path) => ({ source: project.fileAt(path), path, outside: path }));
-  const { dotenv } = settings ?? {};
-  const places = dotenv ? [project.folder, project.entryFolder, dirname(file)] : [];
-  const named = dotenv?.startsWith('~/')
-    ? [join(`${process.env.HOME}`, dotenv.slice(2))]
-    : places.map((folder) => resolve(folder, `${dotenv}`));
-  const source = named.find(isFile);
-  const forFlag = source ? [{ source, path: posix.normalize(`${dotenv}`), outside: `${dotenv}` }] : [];
-  return [...listed, ...variables, ...forFlag].filter((each) => existsSync(each.source));
+/** The author's own copy of each file on the list. An earlier release did not say where that of `--dotenv` lies. */
+async function suppliesOf(file: string, { files }: Listed, project: Project): Promise<Supply[]> {
+  const found = files.map(async ({ path, outside }): Promise<Supply[]> => {
+    const folders = [project.folder, ...(path === outside ? [project.entryFolder, dirname(file)] : [])];
+    const sources = path.startsWith('~/')
+      ? [join(homedir(), path.slice(2))]
+      : folders.map((folder) => resolve(folder, path));
+    const source = sources.find((each) => existsSync(each));
+    if (!source) return [];
+    const isCompiled = needsCompiling(source) && !needsCompiling(outside);
+    const compiled = isCompiled ? await esbuild.transform(readText(source), { loader: 'ts' }) : undefined;
+    return [{ source, path, outside, contents: compiled && Buffer.from(compiled.code) }];
+  });
+  return (await Promise.all(found)).flat();
 }
 
 export async function readSubject(file: string): Promise<Subject> {
@@ -108,9 +98,9 @@ export async function readSubject(file: string): Promise<Subject> {
     manifest,
     contents,
     project,
-    rules: await readFileRules({ output: resolve(file), includeTracked: true }, project),
+    rules: await readFileRules({ output: resolve(file), includeTracked: !start.isCommand }, project),
     embedded: new Set(paths.flatMap((path) => ancestors(project.fileAt(path)))),
-    supplies: suppliesOf(file, manifest, contents, project),
+    supplies: await suppliesOf(file, contents.supply, project),
     startsInOwnFolder: format > 2 && !start.isCommand && !!(start.needsFolder || settings?.chdir),
   };
 }

@@ -13,7 +13,7 @@ import { displayPath, readText } from '../project/read-text.js';
  * has not been compiled is built from its source.
  */
 function fileOfBin(folder: string, json: PackageJson, path: string): string {
-  const { publishConfig } = json as { publishConfig?: { directory?: string } };
+  const { publishConfig } = json;
   const published = join(folder, `${publishConfig?.directory ?? 'dist'}`);
   const isPublishedFromThere = isFile(join(published, 'package.json')) && isFile(join(published, path));
   const file = join(isPublishedFromThere && !isFile(join(folder, path)) ? published : folder, path);
@@ -26,7 +26,7 @@ export function binBuilds(
   json: PackageJson,
   output: string | undefined,
 ): { entry: string; output: string }[] {
-  const commands = commandsOf(json).map(([command, path]) => ({
+  const commands = commandsOf(json, folder).map(([command, path]) => ({
     command,
     entry: displayPath(fileOfBin(folder, json, path)),
   }));
@@ -76,8 +76,8 @@ export function assertNotWorkspaceRoot(folder: string, json: PackageJson): void 
     .filter((path) => isMember(path))
     .flatMap((path) => {
       const member = attempt(() => readPackageJson(join(folder, path))) ?? {};
-      const commands =
-        member.bin || !member.scripts?.start ? commandsOf(member).map(([command]) => command) : ['npm start'];
+      const bins = commandsOf(member, join(folder, path)).map(([command]) => command);
+      const commands = bins.length > 0 || !member.scripts?.start ? bins : ['npm start'];
       return commands.length > 0
         ? `\n  polyglot build ${displayPath(join(folder, path))}  (${commands.join(', ')})`
         : [];

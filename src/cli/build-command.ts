@@ -39,10 +39,10 @@ async function buildAll(given: Partial<BuildOptions>, flags: Flags, inputs: Set<
   // The commands of one package hold much the same, and share a summary.
   const isOneKit = builds.length > 1 && builds.every(({ isBin }) => isBin);
   const results: BuildResult[] = [];
-  for (const { isBin: _, ...options } of builds) {
+  for (const { isBin, ...options } of builds) {
     const result = await withProgress(
       () => `Building ${options.script ?? options.entry}: ${inputs.size} files read,`,
-      buildTracking(options, inputs),
+      buildTracking(options, inputs, isBin ? 'bin' : 'entry'),
     );
     if (flags.json) sayWarnings(result);
     else if (!isOneKit) saySummary(result, !!flags.verbose);
@@ -55,9 +55,6 @@ async function buildAll(given: Partial<BuildOptions>, flags: Flags, inputs: Set<
 
 export async function buildCommand(entry: string | undefined, flags: Flags): Promise<void> {
   const given = optionsFrom(entry, flags);
-  // A handler runs only between steps, and so never while the temporary file exists. It then dies of the same signal.
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-    process.once(signal, () => process.kill(process.pid, signal));
   // Without this, passing `ulimit -f` would kill the process in mid-write.
   process.on('SIGXFSZ', () => {});
   // Syntax trees are short-lived and large. With little room for new objects, a tenth of a build goes to collecting them.

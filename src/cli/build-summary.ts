@@ -1,7 +1,7 @@
 // What a build says: what the operator must supply, what is surprising, and what is large. `--verbose` lists all.
 import type { BuildResult } from '../build.js';
 import { withPosition } from '../options/polyglot-error.js';
-import type { BesideFile, Contents, EmbeddedPackage } from '../plan/contents.js';
+import type { Contents, EmbeddedPackage } from '../plan/contents/contents.js';
 import { formatSize } from '../project/format-size.js';
 import { displayPath } from '../project/read-text.js';
 import { describeFolderNeed, fileRows, labelOf, OUTSIDE_TITLE, outsideRows, someOf } from './contents-lists.js';
@@ -13,6 +13,7 @@ const LARGE_BYTES = 100_000;
 interface Row {
   cells: string[];
   size: number;
+  why?: string;
 }
 
 function groupsOf<Item>(items: Item[], keyOf: (item: Item) => string): [key: string, Item[]][] {
@@ -29,26 +30,25 @@ const sizeOf = (items: { size: number }[]): number => items.reduce((sum, { size 
 
 const titled = (title: string, lines: string[]): string[] => (lines.length > 0 ? [`${title}:`, ...lines] : []);
 
-/** The program makes its own state, and does not name what merely lay in a folder. Neither is the operator's job. */
-const isForOperator = ({ cause, isIncidental }: BesideFile): boolean =>
-  cause !== 'state' && cause !== 'unasked' && !isIncidental;
-
-function operatorLines(contents: Contents): string[] {
-  const beside = contents.beside.filter(isForOperator);
-  const merged = groupsOf(beside, ({ reason }) => reason).map(([reason, group]) => [
-    someOf(group.map(({ outside }) => outside)),
+function supplyLines({ supply }: Contents): string[] {
+  const { variables, files } = supply;
+  const merged = groupsOf(files, ({ reason }) => reason).map(([reason, group]) => [
+    group.map(({ outside }) => outside).join(', '),
     reason,
   ]);
-  const rows = beside.length > MOST_ROWS ? merged : outsideRows({ ...contents, beside });
-  return titled("Put these on the server, from the executable's folder", table(rows));
+  const rows = files.length > MOST_ROWS ? merged : files.map(({ outside, reason }) => [outside, reason]);
+  return [
+    ...titled("Put these on the server, from the executable's folder", table(rows)),
+    ...(variables.length > 0 ? [`Set these variables there: ${variables.map(({ name }) => name).join(', ')}.`] : []),
+  ];
 }
 
-function leftOutLines({ beside }: Contents): string[] {
+function leftOutLines({ beside, supply }: Contents): string[] {
   const line = (title: string, paths: string[]): string[] => (paths.length > 0 ? [`${title}: ${someOf(paths)}.`] : []);
-  const others = beside.filter((each) => !isForOperator(each));
+  const others = beside.filter(({ path }) => !supply.files.some((each) => each.path === path));
   const state = others.filter(({ cause, isIncidental }) => cause === 'state' && !isIncidental);
-  const secrets = others.filter(({ cause }) => cause === 'secret');
-  const yours = others.filter(({ cause, isIncidental }) => isIncidental && (cause === 'state' || cause === 'local'));
+  const secrets = others.filter(({ cause, isAbsent }) => cause === 'secret' && !isAbsent);
+  const yours = others.filter(({ cause, isIncidental }) => cause === 'local' || (isIncidental && cause === 'state'));
   return [
     ...line(
       'A new server starts without',
@@ -104,7 +104,11 @@ function packageRows(contents: Contents, packages: EmbeddedPackage[]): Row[] {
     .map(([, copies]) => {
       const [first] = copies as [EmbeddedPackage];
       const label = labelOf(first, contents) + (copies.length > 1 ? ` (${copies.length} copies)` : '');
-      return { cells: [label, formatSize(sizeOf(copies)), first.reason ?? 'bundled'], size: sizeOf(copies) };
+      return {
+        cells: [label, formatSize(sizeOf(copies)), first.reason ?? 'bundled'],
+        size: sizeOf(copies),
+        why: first.why === first.reason ? '' : first.why,
+      };
     })
     .sort((a, b) => b.size - a.size);
 }
@@ -119,11 +123,11 @@ function packageLines(contents: Contents): string[] {
 
 function verboseLines(contents: Contents): string[] {
   return [
-    ...titled('Embedded files', table(fileRows(contents), [1])),
+    ...titled('Embedded files', table(fileRows(contents, true), [1])),
     ...titled(
       'Embedded packages',
       table(
-        packageRows(contents, contents.packages).map(({ cells }) => cells),
+        packageRows(contents, contents.packages).map(({ cells, why }) => [...cells, why ?? '']),
         [1],
       ),
     ),
@@ -166,6 +170,16 @@ function joined(results: BuildResult[]): Contents {
       results.flatMap(({ packages }) => packages),
       ({ name, version }) => `${name} ${version}`,
     ),
+    supply: {
+      variables: uniqueBy(
+        results.flatMap(({ supply }) => supply.variables),
+        ({ name }) => name,
+      ),
+      files: uniqueBy(
+        results.flatMap(({ supply }) => supply.files),
+        ({ outside }) => outside,
+      ),
+    },
     unbundled: results.find(({ unbundled }) => unbundled)?.unbundled,
   };
 }
@@ -177,9 +191,8 @@ export function saySummary(built: BuildResult | BuildResult[], isVerbose: boolea
   const notes = new Set(results.flatMap((result) => result.notes));
   const lines = [
     ...describeFolderNeed(contents),
-    ...(isVerbose
-      ? titled(OUTSIDE_TITLE, table(outsideRows(contents)))
-      : [...operatorLines(contents), ...leftOutLines(contents)]),
+    ...supplyLines(contents),
+    ...(isVerbose ? titled(OUTSIDE_TITLE, table(outsideRows(contents))) : leftOutLines(contents)),
     ...warningLines(results),
     ...[...notes].map((note) => `${paint('cyan', 'note:')} ${note}`),
     ...(isVerbose ? verboseLines(contents) : [...fileLines(contents), ...packageLines(contents)]),

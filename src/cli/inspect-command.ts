@@ -14,12 +14,17 @@ function packageRows({ packages }: Inspection): string[][] {
   const total = packages.reduce((sum, { size }) => sum + size, 0) || 1;
   return [...packages]
     .sort((a, b) => b.size - a.size)
-    .map(({ name, version, license, size, treatment }) => {
+    .map(({ name, version, license, size, treatment, why = '' }) => {
       const bar = '█'.repeat(Math.round((size / total) * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
       const way = treatment === 'carried' ? 'as files' : treatment;
-      return [name, version, license, way, formatSize(size), bar, `${Math.round((size / total) * 100)}%`];
+      return [name, version, license, way, formatSize(size), bar, `${Math.round((size / total) * 100)}%`, why];
     });
 }
+
+const supplyRows = ({ supply: { variables, files } }: Inspection): string[][] => [
+  ...files.map(({ outside, reason }) => [outside, reason]),
+  ...variables.map(({ name, description }) => [name, description || 'a variable']),
+];
 
 function describe(inspection: Inspection): string {
   const { name, version, format, size, node, platform, settings, nodes, dataDir, kind } = inspection;
@@ -37,10 +42,11 @@ function describe(inspection: Inspection): string {
       ...(dataDir ? [['Data folder', dataDir]] : []),
     ]).map(printable),
     ...section('Working folder', table(describeFolderNeed(inspection).map((line) => [line]))),
+    ...section('The server must supply', table(supplyRows(inspection))),
     ...section('Variables', table(describeVariables(settings).map((line) => [line]))),
     ...section('Job options', table(describeJob(settings).map((line) => [line]))),
     ...section(OUTSIDE_TITLE, table(outsideRows(inspection))),
-    ...section('Embedded files', table(fileRows(inspection), [1])),
+    ...section('Embedded files', table(fileRows(inspection, true), [1])),
     ...section('Packages (sizes before compression)', table(packageRows(inspection), [4, 6])),
   ].join('\n');
 }

@@ -51,12 +51,24 @@ export interface CommandLayout {
   named: string[];
   /** What git tracks and `files` does not publish, so that an install lacks it. */
   unpublished: string[];
+  /** The scripts that only its list of files has brought. They are defaults, but its user's are not its code. */
+  listedScripts: string[];
+}
+
+/** What a clone or an install has, and the build saw no need for. */
+export interface Omitted {
+  /** One that ends in `/` stands for a folder of many. */
+  files: string[];
+  /** The bundled modules, if a script that is only data may be loaded and ask for one. */
+  modules: string[];
+  packages: string[];
 }
 
 /** Every path starts from the project's folder. */
 export interface Layout extends FormerPlaces {
   /** Absent in a job. */
   command?: CommandLayout;
+  omitted?: Omitted;
   files: Record<string, Kind>;
   /** Each folder, with whether its counterpart beside the executable hides it. */
   folders: Record<string, boolean>;

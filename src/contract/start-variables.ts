@@ -7,6 +7,13 @@ export const isReadAtStart = (name: string): boolean =>
 export const needsSupervisor = ({ timeoutMs, retries, quietSuccess, log, ping }: Settings): boolean =>
   !!(timeoutMs || retries || quietSuccess || log || ping);
 
+/** The variables that the server must set. */
+export const requiredVariables = ({ requireEnv, ping }: Settings): { name: string; description: string }[] =>
+  Object.entries({
+    ...(ping && { [ping]: "the monitor's address, without which nothing is reported" }),
+    ...requireEnv,
+  }).map(([name, description]) => ({ name, description }));
+
 export const hasJobOption = (settings: Settings): boolean => !!settings.lock || needsSupervisor(settings);
 
 /** Under a supervisor, Node's flags are for the program's process alone. */

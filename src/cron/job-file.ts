@@ -3,15 +3,14 @@ import { accessSync, constants, existsSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, extname } from 'node:path';
 import { attempt } from '../contract/attempt.js';
-import type { Layout } from '../contract/layout.js';
-import { isDatabase } from '../contract/layout.js';
 import type { Manifest, Settings } from '../contract/manifest.js';
 import { type Executable, readExecutable } from '../executable/read-executable.js';
-import { isDotenvName } from '../executable/settings.js';
+import { isState, readSection, statePatternsOf, storedSupply } from '../executable/stored-supply.js';
 import { PolyglotError } from '../options/polyglot-error.js';
-import type { BesideFile, Contents } from '../plan/contents.js';
+import type { Contents, Supply } from '../plan/contents/contents.js';
 import { isBuiltFile } from '../plan/own/file-rules.js';
 import { isFile, isScript, needsCompiling, readStart } from '../project/files.js';
+import { isDotenvName } from '../project/settings-text.js';
 import { settingPath } from '../runtime/job/setting-path.js';
 import { fullPath } from './home-path.js';
 
@@ -44,26 +43,18 @@ export interface JobFile {
   manifest: Manifest;
   /** What it reads from its working folder, and finds only in its own. */
   fromWorkingFolder: string[];
-  /** The paths that it names and does not hold, less those that it writes itself. */
-  leftOut: BesideFile[];
+  supply: Supply;
   keepsState: boolean;
 }
 
-export function describeJobFile({ manifest, section }: Executable): JobFile {
-  const read = (name: string): object => (manifest.sections.includes(name) ? JSON.parse(`${section(name)}`) : {});
-  const { beside = [], fromWorkingFolder = [] }: Partial<Contents> = read('contents');
-  // A file of an earlier format has only the guard's list.
-  const written = manifest.state ?? (read('layout') as Partial<Layout>).written ?? [];
-  const named = beside.filter(({ isIncidental }) => !isIncidental);
-  const isState = ({ path, reason, cause }: BesideFile): boolean =>
-    (cause ? cause === 'state' : reason.includes('written by')) ||
-    isDatabase(path) ||
-    written.some((source) => new RegExp(`^${source}(/|$)`).test(path));
+export function describeJobFile(executable: Executable): JobFile {
+  const { beside = [], fromWorkingFolder = [] }: Partial<Contents> = readSection(executable, 'contents');
+  const written = statePatternsOf(executable);
   return {
-    manifest,
+    manifest: executable.manifest,
     fromWorkingFolder,
-    leftOut: named.filter((file) => !isState(file) && file.cause !== 'unasked'),
-    keepsState: written.length > 0 || named.some(isState),
+    supply: storedSupply(executable),
+    keepsState: written.length > 0 || beside.some((each) => !each.isIncidental && isState(each, written)),
   };
 }
 

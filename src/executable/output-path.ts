@@ -11,7 +11,7 @@ const stemOf = (entry: string): string => basename(entry, extname(entry));
 function commandFor(entry: string): string | undefined {
   const real = (path: string): string => attempt(() => realpathSync.native(path)) ?? resolve(path);
   const commands = ancestors(dirname(real(entry))).flatMap((folder) =>
-    commandsOf(attempt(() => readPackageJson(folder)) ?? {}).filter(
+    commandsOf(attempt(() => readPackageJson(folder)) ?? {}, folder).filter(
       ([, path]) => real(join(folder, path)) === real(entry),
     ),
   );

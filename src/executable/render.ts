@@ -51,8 +51,8 @@ function programSections(
   { program, scripts, maps, layout, contents, licenses }: Bundle,
   flags: GivenFlags | undefined,
 ): Promise<Section[]> {
-  const hasContents =
-    contents.files.length + contents.packages.length + contents.beside.length > 0 || contents.unbundled;
+  const { files, packages, beside, supply } = contents;
+  const hasContents = [files, packages, beside, supply.files].some((list) => list.length > 0) || contents.unbundled;
   const texts = {
     program,
     scripts: scripts && JSON.stringify(scripts),

@@ -1,22 +1,19 @@
 // From the options of a build to the settings that its runs obey.
-import { basename, isAbsolute, posix } from 'node:path';
+import { isAbsolute, posix } from 'node:path';
 import { isDatabase } from '../contract/layout.js';
 import type { LoadedDotenv, Settings } from '../contract/manifest.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { longFlag, type ParsedOptions } from '../options/declarations.js';
 import { isBareNumber } from '../options/parsers.js';
 import { usageError, type Warning } from '../options/polyglot-error.js';
-import type { Contents } from '../plan/contents.js';
+import type { Contents } from '../plan/contents/contents.js';
 import { ownPathsAmong, sourceOfPattern } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
 import { isFile } from '../project/files.js';
+import { isDotenvName } from '../project/settings-text.js';
 import { describeDuration } from './describe.js';
 
 const SECONDS_IN_A_DAY = 86_400;
-
-/** `.env` or `.env.local`, but not `.env.example`. */
-export const isDotenvName = (path: string): boolean =>
-  /^\.env($|\.(?!example|sample|template|dist))/.test(basename(path));
 
 export function checkSettings({ env, ping, retries, retryDelay }: ParsedOptions): void {
   if (ping && env?.[ping]) {

@@ -5,6 +5,24 @@ import { failure } from '../options/polyglot-error.js';
 import { ancestors } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
 
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** A signal that comes during `write` takes effect after it. At any other time, no handler of ours delays one. */
+export async function holdingSignals(write: () => void): Promise<void> {
+  let held: NodeJS.Signals | undefined;
+  const hold = (signal: NodeJS.Signals): void => void (held = signal);
+  const unhandled = SIGNALS.filter((signal) => process.listenerCount(signal) === 0);
+  for (const signal of unhandled) process.on(signal, hold);
+  try {
+    write();
+  } finally {
+    // Node hears of a signal between two turns.
+    for (let turn = 0; turn < 2; turn++) await new Promise(setImmediate);
+    for (const signal of unhandled) process.off(signal, hold);
+    if (held) process.kill(process.pid, held);
+  }
+}
+
 /**
  * Writes beside `path` and renames in, so that a failure keeps the old file and a running copy keeps its own. It is
  * synchronous so that no signal handler can run, and end the process, while the temporary file exists.

@@ -7,6 +7,7 @@ import type { Plan } from '../plan/plan.js';
 import { isScript } from '../project/files.js';
 import { ancestors } from '../project/package-json.js';
 import { HOLE } from '../project/path-patterns.js';
+import { omittedOf } from './omitted.js';
 import { commandLayoutOf, pathsForNativeCode, statePaths } from './outside-paths.js';
 import { redirectOf, twinOf } from './real-module.js';
 
@@ -70,6 +71,7 @@ export function layoutOf(plan: Plan, edited: string[]): Layout {
     redirects: byPath([...redirects, ...forSettings]),
     ...plan.formerPlaces,
     command: project.isCommand ? commandLayoutOf(plan) : undefined,
+    omitted: omittedOf(plan),
     state: statePaths(plan),
     forNativeCode: pathsForNativeCode(plan),
     written: plan.written.map(({ pattern }) => sourceOfPattern(project.pathOf(pattern))).sort(),

@@ -5,7 +5,7 @@ import type { Layout } from '../contract/layout.js';
 import type { MapSection } from '../contract/manifest.js';
 import type { Recipes } from '../contract/script-source.js';
 import type { Start } from '../contract/start.js';
-import type { Contents } from '../plan/contents.js';
+import type { Contents } from '../plan/contents/contents.js';
 import { takeInventory } from '../plan/inventory.js';
 import type { GraphNode } from '../plan/module-graph.js';
 import type { Plan } from '../plan/plan.js';

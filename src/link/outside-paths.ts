@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { type CommandLayout, isDatabase } from '../contract/layout.js';
 import { ownPathsAmong } from '../plan/own/path-uses.js';
 import type { Plan } from '../plan/plan.js';
-import { isFolder, isWithin, namesIn } from '../project/files.js';
+import { isFolder, isScript, isWithin, namesIn } from '../project/files.js';
 import { fixedPart, HOLE } from '../project/path-patterns.js';
 
 function asPaths({ context: { project }, selection }: Plan, files: string[]): string[] {
@@ -44,7 +44,7 @@ function unpublishedIn(plan: Plan, folder: string, held: string[]): string[] {
   const { rules } = plan.context;
   return namesIn(folder).flatMap((name) => {
     const path = `${folder}/${name}`;
-    if (!rules.git.isTracked(path) || rules.git.isPublished(path)) return [];
+    if (!rules.git.isTracked(path) || rules.publication.declares(path)) return [];
     if (!held.some((file) => isWithin(file, path))) return path;
     return isFolder(path) ? unpublishedIn(plan, path, held) : [];
   });
@@ -66,5 +66,9 @@ export function commandLayoutOf(plan: Plan): CommandLayout {
     leftOut: asPaths(plan, leftOut),
     named: asPaths(plan, named),
     unpublished: asPaths(plan, [...tracked, ...selection.absent]),
+    listedScripts: asPaths(
+      plan,
+      [...selection.files].flatMap(([file, naming]) => (naming === 'listed' && isScript(file) ? file : [])),
+    ),
   };
 }

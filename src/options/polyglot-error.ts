@@ -41,6 +41,10 @@ export const ownFault = (what: string, cause?: unknown): PolyglotError =>
     { cause },
   );
 
+/** What JavaScript throws at a mistake in our own code. Node's own errors have a code. */
+export const isBug = (error: unknown): boolean =>
+  (error instanceof TypeError || error instanceof ReferenceError) && !('code' in error);
+
 const SYSTEM_ERRORS: Record<string, string> = {
   EACCES: 'permission denied. Check the permissions, or choose another place.',
   EPERM: 'permission denied. Check the permissions, or choose another place.',
@@ -58,6 +62,7 @@ const SYSTEM_ERRORS: Record<string, string> = {
 export function failure(action: string, cause: unknown): PolyglotError {
   if (cause instanceof PolyglotError) return cause;
   if (cause instanceof RangeError) return ownFault(`cannot ${action}: it is too deeply nested or too large`, cause);
+  if (isBug(cause)) return ownFault(`cannot ${action} (${cause})`, cause);
   const { code = '', message = `${cause}` } = cause as NodeJS.ErrnoException;
   return new PolyglotError(`cannot ${action}: ${SYSTEM_ERRORS[code] ?? message}`, { cause });
 }

@@ -6,7 +6,9 @@ import type { Project } from '../project/project.js';
 import { Resolver } from '../project/resolver.js';
 import { Tsconfigs } from '../project/tsconfig.js';
 import { isRunByTypeStripping } from '../project/type-stripping.js';
+import { type Declared, readDeclared } from './contents/declared-list.js';
 import { type FileRules, readFileRules } from './own/file-rules.js';
+import { Development } from './packages/development.js';
 
 export interface PlanOptions extends ParsedOptions {
   /** An absolute path. An earlier build that lies there is never embedded. */
@@ -23,6 +25,9 @@ export interface PlanOptions extends ParsedOptions {
 export interface Context extends Surroundings {
   options: PlanOptions;
   rules: FileRules;
+  /** What npm publishes or git tracks. A named entry has no such list. */
+  declared: Declared | undefined;
+  development: Development;
   /** Every file that the result depends on. */
   inputs: Set<string>;
   isExternal(specifier: string): boolean;
@@ -32,6 +37,7 @@ export async function createContext(project: Project, options: PlanOptions, inpu
   const tsconfigs = new Tsconfigs(options.tsconfig, inputs);
   const covers = (name: string, specifier: string): boolean =>
     name.endsWith('*') ? specifier.startsWith(name.slice(0, -1)) : `${specifier}/`.startsWith(`${name}/`);
+  const rules = await readFileRules(options, project);
   return {
     project,
     options,
@@ -42,7 +48,9 @@ export async function createContext(project: Project, options: PlanOptions, inpu
     loaders: options.loader,
     keepsImports: isRunByTypeStripping(project, tsconfigs),
     resolver: new Resolver(project, tsconfigs, options.nodeFlags.conditions),
-    rules: await readFileRules(options, project),
+    rules,
+    declared: readDeclared(project, rules, !!options.includeTracked),
+    development: new Development(project, rules),
     isExternal: (specifier) => (options.external ?? []).some((name) => covers(name, specifier)),
   };
 }

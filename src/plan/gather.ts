@@ -58,6 +58,7 @@ export async function gather(first: Context, preloads: EmbeddedPreload[], isRetr
   let brought: Brought[] = [];
   for (;;) {
     const before = extentOf(graph, brought);
+    await graph.admitHeldPackages();
     markCallerSeekers(graph);
     const usedPaths = findPathUses(project, graph, graph.running);
     const rules = first.rules.knowing(findStateRules(graph.running, usedPaths, project.isCommand));

@@ -1,10 +1,12 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { filesIn, isWithin } from '../project/files.js';
 import { type Package, titleOf } from '../project/project.js';
 import { readText } from '../project/read-text.js';
 import { notesOn } from './advice/notes.js';
-import type { Contents, EmbeddedPackage } from './contents.js';
+import type { Contents, EmbeddedPackage } from './contents/contents.js';
+import { supplyOf } from './contents/supply.js';
+import type { GraphNode } from './module-graph.js';
 import type { FetchedPackage } from './native/fetch-variants.js';
 import { outsidePathOf } from './own/kinds.js';
 import { matcherOf } from './own/path-uses.js';
@@ -30,16 +32,23 @@ function licenseText(owner: Package | FetchedPackage): string {
   ].join('\n\n');
 }
 
-function ownContents({
-  context,
-  kinds,
-  selection,
-  graph,
-  real,
-  files,
-  substitutes,
-  usedPaths,
-}: Plan): Omit<Contents, 'packages'> {
+/** For each module and each package, the one that first loads it on the way from the entry. */
+function importersOf({ context: { project }, graph }: Plan): Map<string | Package, string> {
+  const importers = new Map<string | Package, string>();
+  const starts = [graph.get(project.entry) as GraphNode];
+  for (const node of new Set([...graph.closure(starts), ...graph.all])) {
+    const { owner, file } = node.module;
+    for (const { module } of graph.targetsOf(node)) {
+      const loaded = module.owner ?? module.file;
+      if (loaded !== owner && !importers.has(loaded))
+        importers.set(loaded, `${owner?.name ?? project.pathOf(file)} imports it`);
+    }
+  }
+  return importers;
+}
+
+function ownContents(plan: Plan, importers: Map<string | Package, string>): Omit<Contents, 'packages'> {
+  const { context, kinds, selection, graph, real, files, substitutes, usedPaths } = plan;
   const { project } = context;
   const isImportedCode = (file: string): boolean =>
     graph.get(file)?.reach === 'certain' && !/^(json|data)$/.test(`${graph.get(file)?.module.format}`);
@@ -59,6 +68,7 @@ function ownContents({
         (files.has(file) ? statSync(file).size : Buffer.byteLength(readText(file, true))),
       outside: kind === 'default' ? outsidePathOf(context, file, selection) : undefined,
       isAsCommitted: (substitutes.has(file) && file !== project.fileAt('package.json')) || undefined,
+      why: selection.why.get(file) ?? importers.get(file) ?? 'Node reads it to load the modules beside it',
     })),
     beside: [...selection.beside]
       .filter(([file]) => !kinds.has(file))
@@ -68,7 +78,9 @@ function ownContents({
         reason,
         cause: causeOf(reason) === 'absent' && isMade(file) ? 'state' : causeOf(reason),
         isIncidental: selection.incidental.has(file) || undefined,
+        isAbsent: !existsSync(file) || undefined,
       })),
+    supply: supplyOf(plan),
     unbundled: real.get(undefined),
   };
 }
@@ -85,6 +97,7 @@ export async function takeInventory(
     if (size > 0 && !plan.files.has(file)) count(plan.graph.get(file)?.module.owner, size);
 
   const owners = [...sizes.keys()].sort((a, b) => (`${titleOf(a)} ${a.folder}` < `${titleOf(b)} ${b.folder}` ? -1 : 1));
+  const importers = importersOf(plan);
   const packages = owners.map(
     (owner): EmbeddedPackage => ({
       name: owner.name,
@@ -94,9 +107,16 @@ export async function takeInventory(
       size: sizes.get(owner) ?? 0,
       treatment: plan.real.has(owner) ? 'carried' : 'bundled',
       reason: plan.real.get(owner),
+      why:
+        importers.get(owner) ??
+        plan.brought.find((each) => each.package === owner)?.reason ??
+        plan.real.get(owner) ??
+        (owner === plan.graph.get(plan.context.project.entry)?.module.owner
+          ? 'it holds the entry'
+          : 'your code names a file of it'),
     }),
   );
-  const contents = { ...ownContents(plan), packages };
+  const contents = { ...ownContents(plan, importers), packages };
   const nodeLicenses = plan.nodes.map(
     ({ version, license }) => `Node.js ${version}\n\n${license ?? 'Its licence was not beside the binary.'}`,
   );

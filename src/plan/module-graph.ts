@@ -17,11 +17,13 @@ export type Target =
   | ({ is: 'module' } & Resolution)
   /** `beside` is one of the user's files that stays out. */
   | { is: 'builtin' | 'beside'; file: string }
-  /** `external` is left to Node at run time on purpose. */
-  | { is: 'external' | 'absent'; file?: undefined };
+  /** `external` is left to Node at run time on purpose. `withheld` is a package that is there, and is not brought. */
+  | { is: 'external' | 'absent'; file?: undefined; withheld?: Resolution };
 
 export interface Edge extends Load {
   target: Target;
+  /** It leads to a development package, which the module can do without. */
+  isTried?: boolean;
 }
 
 export interface GraphNode {
@@ -101,7 +103,10 @@ export class ModuleGraph {
     if (this.reaches.get(file) !== reach) return;
     if (module.owner && reach !== 'stray') this.packages.add(module.owner);
 
-    const edges = module.loads.map((load) => ({ ...load, target: this.targetOf(module, load, reach) }));
+    const edges: Edge[] = module.loads.map((load) => ({ ...load, target: this.targetOf(module, load, reach) }));
+    const toDevelopment = edges.filter((edge) => this.leadsToDevelopment(module, edge));
+    if (toDevelopment.length > 0) await Promise.all(toDevelopment.map((edge) => this.judgeTrial(module, edge)));
+    if (this.reaches.get(file) !== reach) return;
     this.nodes.set(file, Object.assign(this.nodes.get(file) ?? {}, { module, reach, edges }));
     const addTarget = async (edge: Edge): Promise<void> => {
       if (edge.target.is !== 'module') return;
@@ -112,8 +117,38 @@ export class ModuleGraph {
     await Promise.all(edges.map(addTarget));
   }
 
-  private mayBring({ owner }: SourceModule, reach: Reach, { name }: Package): boolean {
-    const { project, rules } = this.context;
+  /** Follows each load of a withheld package that the program has come to hold by another way. */
+  async admitHeldPackages(): Promise<void> {
+    for (const edge of this.context.development.isWithheld ? this.all.flatMap(({ edges }) => edges) : []) {
+      const { withheld } = edge.target.is === 'absent' ? edge.target : {};
+      if (!withheld?.found || !this.packages.has(withheld.found.package)) continue;
+      edge.target = { is: 'module', ...withheld };
+      await this.add(withheld.file, 'possible');
+    }
+  }
+
+  holds(owner: Package): boolean {
+    return this.packages.has(owner);
+  }
+
+  private leadsToDevelopment({ owner }: SourceModule, { target }: Edge): boolean {
+    const { development } = this.context;
+    return target.is === 'module' && development.has(target.found?.package) && !development.has(owner);
+  }
+
+  private async judgeTrial(module: SourceModule, edge: Edge): Promise<void> {
+    const { development } = this.context;
+    const { target } = edge;
+    if (target.is !== 'module' || !target.found) return;
+    edge.isTried = await development.isOnlyTried(module, edge, target.found.package);
+    const { is: _, ...withheld } = target;
+    if (edge.isTried && development.isWithheld) edge.target = { is: 'absent', withheld };
+  }
+
+  private mayBring({ owner }: SourceModule, reach: Reach, wanted: Package): boolean {
+    const { project, rules, development } = this.context;
+    const { name } = wanted;
+    if (development.isWithheld && (reach === 'stray' || reach === 'guessed') && development.has(wanted)) return false;
     if (reach === 'stray') return runtimeDependencies(owner?.json ?? project.json).includes(name);
     return (
       reach !== 'guessed' || !!owner || !isForDevelopment(project.json, name) || rules.includedPackages.includes(name)
@@ -141,7 +176,7 @@ export class ModuleGraph {
       if (rules.isAbsentFromInstall(file)) return { is: 'absent' };
     }
     if (found && !this.packages.has(found.package) && !this.mayBring(module, reach, found.package))
-      return { is: 'absent' };
+      return { is: 'absent', withheld: resolution };
     return { is: 'module', ...resolution };
   }
 }

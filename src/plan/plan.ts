@@ -13,8 +13,8 @@ import {
   warnOfEmbeddedTokens,
   warnOfIgnoredData,
   warnOfOutputName,
-  warnOfUnpublished,
 } from './advice/file-warnings.js';
+import { warnOfAbsentTracked, warnOfUndeclared } from './advice/list-advice.js';
 import { warnOfOtherRuntimes } from './advice/other-runtimes.js';
 import { warnOfDevelopmentCopies, warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './advice/warnings.js';
 import { type Context, createContext, type PlanOptions } from './context.js';
@@ -91,7 +91,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     context,
     new Map<string, PlannedFile>([
       ...own.map((file) => [file, { source: file, owner: undefined }] as const),
-      ...packageFilesOf(context, gathered),
+      ...(await packageFilesOf(context, gathered)),
       ...fetched.flatMap((owner) =>
         owner.files.map((source) => [owner.folder + source.slice(owner.source.length), { source, owner }] as const),
       ),
@@ -124,7 +124,8 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ),
     ...warnOfAbsentGit(context, held.length + selection.beside.size > 0),
     ...warnOfEmbeddedTokens(context, held),
-    ...warnOfUnpublished(context, [...held, ...graph.running.map(({ module }) => module.file)]),
+    ...warnOfUndeclared(context, selection, [...held, ...graph.running.map(({ module }) => module.file)]),
+    ...warnOfAbsentTracked(context, selection, held),
     ...warnOfOutputName(context, selection, gathered.usedPaths),
     ...warnOfClimbing(context, selection, gathered.usedPaths),
     ...warnOfSharedNames(context, selection),

@@ -2,7 +2,7 @@ import { constants } from 'node:buffer';
 import { dirname } from 'node:path';
 import { PolyglotError } from '../options/polyglot-error.js';
 import { formatSize } from '../project/format-size.js';
-import type { Contents } from './contents.js';
+import type { Contents } from './contents/contents.js';
 
 /** `node tool` reads the whole file as one string. This is the longest on every 64-bit Node: 536 MB. */
 const LARGEST_OUTPUT_BYTES = Math.min(constants.MAX_STRING_LENGTH, 2 ** 29 - 24);

@@ -11,6 +11,7 @@ import type { Gathered } from './gather.js';
 import { isLoad } from './module-graph.js';
 import type { PlannedFile } from './native/choose-binaries.js';
 import { excludeFlagFor } from './own/file-rules.js';
+import { filesOfLinked } from './packages/linked-package.js';
 import { packageFiles } from './packages/package-files.js';
 import { assertEmbeddable } from './size-limit.js';
 
@@ -23,14 +24,19 @@ export function ownFilesOf({ project }: Context, { graph, real, selection }: Gat
   return [...new Set([...selection.files.keys(), ...modules, ...manifests])].sort();
 }
 
-export function packageFilesOf(context: Context, { graph, real, selection }: Gathered): [string, PlannedFile][] {
+export async function packageFilesOf(
+  context: Context,
+  { graph, real, selection }: Gathered,
+): Promise<[string, PlannedFile][]> {
   const resolved = graph.all.flatMap((node) =>
     graph.targetsOf(node, (edge) => !isLoad(edge)).filter(({ module }) => module.owner !== node.module.owner),
   );
   const readByOthers = new Set([...selection.installed.values(), ...resolved.map(({ module }) => module.owner)]);
-  const whole = [...real.keys()].flatMap((owner) =>
-    owner ? packageFiles(context, owner, readByOthers.has(owner)).map((file) => [file, owner] as const) : [],
-  );
+  async function filesOf(owner: Package): Promise<(readonly [string, Package])[]> {
+    const all = owner.isLinked ? await filesOfLinked(context, graph, owner) : listFiles(owner.folder);
+    return packageFiles(context, owner, all, readByOthers.has(owner)).map((file) => [file, owner] as const);
+  }
+  const whole = (await Promise.all([...real.keys()].map((owner) => (owner ? filesOf(owner) : [])))).flat();
   // Whatever is loaded or named goes in, however spare it looks.
   const loaded = graph.all.flatMap(({ module: { file, owner } }) =>
     owner && real.has(owner) ? [[file, owner] as const] : [],

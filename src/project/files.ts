@@ -9,6 +9,8 @@ export const isScript = (path: string): boolean => /(?<!\.d)\.[cm]?[jt]sx?$/.tes
 export const needsCompiling = (path: string): boolean => /\.([cm]?ts|[jt]sx)$/.test(path);
 export const isInstalled = (path: string): boolean => path.includes('/node_modules/');
 
+export const isLog = (path: string): boolean => /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/.test(path);
+
 export const isFile = (path: string): boolean => !!attempt(() => statSync(path, { throwIfNoEntry: false })?.isFile());
 export const isFolder = (path: string): boolean =>
   !!attempt(() => statSync(path, { throwIfNoEntry: false })?.isDirectory());

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import type { PathConditions, PathConditionsMap } from 'resolve-pkg-maps';
 import { PolyglotError } from '../options/polyglot-error.js';
+import { listFiles } from './files.js';
 import { displayPath, readText } from './read-text.js';
 
 type Dependencies = Record<string, string>;
@@ -10,10 +11,14 @@ export interface PackageJson {
   name?: string;
   version?: string;
   type?: string;
+  private?: boolean;
   main?: string;
+  browser?: unknown;
   types?: string;
   typings?: string;
   bin?: string | Record<string, string>;
+  directories?: { bin?: string };
+  publishConfig?: { bin?: string | Record<string, string>; directory?: string };
   exports?: PathConditions;
   imports?: PathConditionsMap;
   files?: string[];
@@ -60,9 +65,17 @@ export const runtimeDependencies = (json: PackageJson): string[] =>
     ...json.peerDependenciesMeta,
   });
 
-/** Each command of a package, with the path of its file from the package's folder. */
-export function commandsOf({ name = '', bin }: PackageJson): [command: string, path: string][] {
-  const commands = typeof bin === 'string' ? { [name]: bin } : (bin ?? {});
+/** npm makes a command of each file in `directories.bin`. */
+function commandsInFolder({ directories }: PackageJson, folder: string): Record<string, string> {
+  const files = typeof directories?.bin === 'string' ? listFiles(join(folder, directories.bin)) : [];
+  const paths = files.map((file) => relative(folder, file)).filter((path) => !/(^|\/)\./.test(path));
+  return Object.fromEntries(paths.map((path) => [basename(path), path]));
+}
+
+/** Each command of the package in `folder`, with the path of its file from there. */
+export function commandsOf(json: PackageJson, folder: string): [command: string, path: string][] {
+  const bin = json.bin || json.publishConfig?.bin || commandsInFolder(json, folder);
+  const commands = typeof bin === 'string' ? { [json.name ?? '']: bin } : bin;
   return Object.entries(commands)
     .filter(([, path]) => typeof path === 'string')
     .map(([command, path]) => [command.replace(/^.*\//, ''), path]);

@@ -2,7 +2,7 @@ import { realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { attempt } from '../contract/attempt.js';
 import { isFolder, isInstalled, isWithin } from './files.js';
-import { ancestors, type PackageJson, readPackageJson } from './package-json.js';
+import { ancestors, commandsOf, type PackageJson, readPackageJson } from './package-json.js';
 
 export interface Package {
   /** A real path. */
@@ -19,13 +19,17 @@ export interface FoundPackage {
   link: string;
 }
 
+/** What named the program: package.json's `bin`, a script or flags that act like one, or the user. */
+export type Origin = 'bin' | 'script' | 'entry';
+
 const INSTALLED = /^.*\/node_modules\/(@[^/]+\/)?[^/]+(?=\/)/;
 
 /** `a/../b`, `a//b`, `a/` */
 const NOT_NORMAL = /\/\.{0,2}(\/|$)/;
 
+/** A generated `.prisma/client` has two parts, as a scoped name does. */
 export const packageNameOf = (specifier: string): string =>
-  specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
+  specifier.split('/', /^(@|\.\w)/.test(specifier) ? 2 : 1).join('/');
 
 export const titleOf = ({ name, json }: Package): string => [name, json.version].filter(Boolean).join('@');
 
@@ -33,29 +37,30 @@ export const titleOf = ({ name, json }: Package): string => [name, json.version]
 export class Project {
   /** The nearest folder above the entry with a package.json. For an installed entry, the one that installed it. */
   readonly folder: string;
+  /** A command works among its user's files. Any other program is a job, and has a folder of its own. */
+  readonly isCommand: boolean;
   private readonly manifests = new Map<string, PackageJson | undefined>();
   private readonly above = new Map<string, string[]>();
   private readonly links = new Map<string, string | undefined>();
   private readonly packages = new Map<string, Package>();
 
-  /** `job` is for a build that acts as a clone does. Its `folder` is that of the script's package. */
+  /** `folder` is that of a script's package. */
   constructor(
     readonly entry: string,
-    private readonly job?: { folder?: string },
+    readonly origin: Origin = 'entry',
+    folder?: string,
   ) {
     const installedAt = entry.indexOf('/node_modules/');
     const installer = installedAt >= 0 ? entry.slice(0, installedAt) || '/' : undefined;
-    this.folder = job?.folder ?? installer ?? this.nearestManifest(entry) ?? dirname(entry);
+    this.folder = folder ?? installer ?? this.nearestManifest(entry) ?? dirname(entry);
+    const owner = origin === 'script' ? undefined : this.nearestManifest(entry, (json) => json.name || json.bin);
+    const json = (owner && this.manifestIn(owner)) || {};
+    this.isCommand = origin === 'bin' || !!json.bin || (!!owner && commandsOf(json, owner).length > 0);
   }
 
   /** The folder that the executable's stands for. */
   get entryFolder(): string {
     return isInstalled(this.entry) ? this.folder : dirname(this.entry);
-  }
-
-  /** A command works among its user's files. Any other program is a job, and has a folder of its own. */
-  get isCommand(): boolean {
-    return !this.job && !!this.nearestJson(this.entry, (json) => json.name || json.bin).bin;
   }
 
   get json(): PackageJson {
@@ -97,7 +102,7 @@ export class Project {
   /** The package that a file belongs to, or nothing if it is the user's own. */
   packageOf(file: string): Package | undefined {
     const installed = INSTALLED.exec(file)?.[0];
-    if (installed) return this.packageAt(installed);
+    if (installed) return this.packageAt(this.rootIn(installed, file));
     const folder = this.nearestManifest(file, (json) => json.name);
     if (!folder || isWithin(this.entry, folder)) return;
     const linked = this.packageAt(folder);
@@ -108,13 +113,20 @@ export class Project {
 
   /** Finds the package that a bare specifier names, as Node would from `from`. */
   find(specifier: string, from: string): FoundPackage | undefined {
-    if (!/^(@[\w.-]+\/)?[\w$~][\w.$~-]*(\/|$)/.test(specifier)) return;
+    if (!/^((@|\.\w)[\w.-]*\/)?[\w$~][\w.$~-]*(\/|$)/.test(specifier)) return;
     for (const folder of ancestors(from)) {
       const link = join(folder, 'node_modules', packageNameOf(specifier));
       if (!this.links.has(link)) this.links.set(link, isFolder(link) ? realpathSync.native(link) : undefined);
       const real = this.links.get(link);
       if (real) return { package: this.packageAt(real), link };
     }
+  }
+
+  /** A dot-folder is no package, and holds some: `.prisma/client`, or Yarn's `.store/name-npm-1.0.0/package`. */
+  private rootIn(installed: string, file: string): string {
+    if (!basename(installed).startsWith('.')) return installed;
+    const inner = this.foldersAbove(file).filter((folder) => folder !== installed);
+    return inner.findLast((folder) => this.manifestIn(folder)) ?? inner.at(-1) ?? installed;
   }
 
   /** Up to the nearest node_modules. */

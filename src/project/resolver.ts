@@ -1,10 +1,11 @@
-import { realpathSync } from 'node:fs';
-import { isBuiltin } from 'node:module';
+import { existsSync, realpathSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join } from 'node:path';
 import { resolveExports, resolveImports } from 'resolve-pkg-maps';
 import { attempt } from '../contract/attempt.js';
 import { sourceBehindStub, sourceOfCompiled } from './compiled-source.js';
 import { isFile, isInstalled, needsCompiling } from './files.js';
+import { ancestors } from './package-json.js';
 import { type FoundPackage, type Project, packageNameOf } from './project.js';
 import type { Tsconfigs } from './tsconfig.js';
 
@@ -90,7 +91,22 @@ export class Resolver {
     const usual = needsCompiling(importer) ? (alias ?? byNode) : (byNode ?? alias);
     if (usual) return usual;
     const otherHalf = this.byName(specifier, importer, half === 'import' ? 'require' : 'import');
-    return otherHalf ? { ...otherHalf, needsHelp: true } : this.fromSource(specifier, importer, half);
+    return otherHalf
+      ? { ...otherHalf, needsHelp: true }
+      : (this.fromSource(specifier, importer, half) ?? this.byNode(specifier, importer));
+  }
+
+  /** Node has the last word, as on `node_modules/name.js`. NODE_PATH and the global folders are not the project's. */
+  private byNode(specifier: string, importer: string): Resolution | undefined {
+    const [first = ''] = specifier.split('/');
+    const isThere = (folder: string): boolean =>
+      ['', ...NODE_ENDINGS].some((ending) => existsSync(join(folder, 'node_modules', first + ending)));
+    const isUnknown = !this.project.find(specifier, dirname(importer)) && /^[^@#/]/.test(first);
+    const file =
+      isUnknown &&
+      ancestors(dirname(importer)).some(isThere) &&
+      attempt(() => createRequire(importer).resolve(specifier));
+    return file ? { file, needsHelp: true } : undefined;
   }
 
   /** The entry's tsconfig speaks for the whole program, so that each package has one copy. Node knows nothing of it. */
@@ -134,7 +150,8 @@ export class Resolver {
   /** What the package in `folder` gives for the name, from that folder. */
   private targetIn(folder: string, specifier: string, conditions: string[]): string | undefined {
     const subpath = specifier.slice(packageNameOf(specifier).length + 1);
-    const map = this.project.manifestIn(folder)?.exports;
+    // Node takes a name that begins with a dot for a plain path in node_modules.
+    const map = specifier.startsWith('.') ? undefined : this.project.manifestIn(folder)?.exports;
     return map ? attempt(() => resolveExports(map, subpath, conditions))?.[0] : subpath || './';
   }
 

@@ -90,6 +90,10 @@ export class Excerpt {
     return this.text === '';
   }
 
+  isSameAs(other: Excerpt): boolean {
+    return this.text === other.text;
+  }
+
   holdsPrivateKey(): boolean {
     return PRIVATE_KEY.test(this.text) || (this.file.endsWith('.pem') && !PUBLIC_PEM.test(this.text));
   }

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { attempt } from '../contract/attempt.js';
 import { readStart } from './files.js';
 import { decodeText } from './read-text.js';
+import { isSample } from './secrets.js';
 
 const LARGEST_SETTINGS_BYTES = 50_000;
 const SETTINGS = /\.(json[5c]?|ya?ml|toml|ini|conf|env)$|^\.env/;
@@ -11,6 +12,9 @@ const ASSIGNMENT = /(\w+)["']?\s*[:=]\s*["']?([\p{L}\d_./-]+)(?![\w:])/gu;
 
 export const isSettingsData = (file: string): boolean =>
   SETTINGS.test(basename(file)) && !NOT_THE_PROGRAMS.test(basename(file));
+
+/** `.env` or `.env.local`, but not `.env.example`. */
+export const isDotenvName = (path: string): boolean => /^\.env($|\.)/.test(basename(path)) && !isSample(path);
 
 export const settingsTextOf = (file: string): string =>
   attempt(() => decodeText(readStart(file, LARGEST_SETTINGS_BYTES))) ?? '';

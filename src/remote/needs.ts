@@ -35,18 +35,17 @@ export function checkMachine(manifest: Manifest, fit: NodeFit, fromTable: Variab
 }
 
 /** What a scheduled run of `file` would not find, each as its name and what to do. */
-export function findLacking(file: string, { manifest, leftOut }: JobFile, fromTable: Variables): string[][] {
-  const { requireEnv = {}, env, dotenv, loadedDotenvs = [], chdir, ping } = manifest.settings ?? {};
+export function findLacking(file: string, { manifest, supply }: JobFile, fromTable: Variables): string[][] {
+  const { env, dotenv, loadedDotenvs = [], chdir } = manifest.settings ?? {};
   const loaded = loadedDotenvs.map(({ path, outside }) => outside ?? `${chdir ?? '~'}/${path}`);
   const dotenvs = [...(dotenv ? [dotenv] : []), ...loaded].map((path) => pathFrom(file, path));
   const sources = [fromTable, env, ...dotenvs.map((path) => attempt(() => parseDotenv(readFileSync(path))))];
-  const wanted = { ...(ping && { [ping]: "the monitor's address, without which nothing is reported" }), ...requireEnv };
   const where = dotenvs.find(existsSync) ?? dotenvs.at(dotenv ? 0 : -1) ?? "the scheduler's environment";
-  const variables = Object.entries(wanted)
-    .filter(([name]) => !sources.some((source) => source?.[name]))
-    .map(([name, description]) => [name, `in ${where}${description && `: ${description}`}`]);
+  const variables = supply.variables
+    .filter(({ name }) => !sources.some((source) => source?.[name]))
+    .map(({ name, description }) => [name, `in ${where}${description && `: ${description}`}`]);
   const paths = [
-    ...leftOut.map(({ outside, reason }) => [pathFrom(file, outside), `not embedded: ${reason}`]),
+    ...supply.files.map(({ outside, reason }) => [pathFrom(file, outside), `not embedded: ${reason}`]),
     ...(chdir && chdir !== '.' ? [[pathFrom(file, chdir), 'the folder that it runs in']] : []),
   ];
   const isNamedAlready = (path: string): boolean => variables.length > 0 && path === where;

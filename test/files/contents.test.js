@@ -288,7 +288,9 @@ test('an optional peer stays out unless code may load it, and then the summary s
   assert.equal(buildTool(withPeer(computes, { bin: 'index.js' })).carried, ['client']);
   assert.equal(buildTool(withPeer(computes)).notes, []);
   const large = { ...withPeer(computes), 'node_modules/devtool/table.json': `"${'x'.repeat(100_000)}"` };
-  assert.match(buildTool(large).notes.join(), /--external devtool \(100\.\d kB\)/);
+  assert.match(buildTool(large).warnings[0].message, /development dependency.*--external devtool/);
+  const undeclared = { ...large, 'package.json': { dependencies: { client: '*' } } };
+  assert.match(buildTool(undeclared).notes.join(), /--external devtool \(100\.\d kB\)/);
   const needed = { ...large, 'package.json': { dependencies: { client: '*', devtool: '*' } } };
   assert.equal(buildTool(needed).notes, []);
 });

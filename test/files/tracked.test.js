@@ -28,7 +28,7 @@ test('it holds what git tracks, less secrets and clutter', () => {
   const tool = buildCheckout('src/job.js', files, { 'data/seen.txt': 'AUTHOR', 'todo.txt': 'AUTHOR' }, { flags });
   assert.equal(
     [pathsOf(tool), tool.outside, tool.warnings],
-    [['.env.example', 'package.json', 'views/a.txt'], ['server.key'], []],
+    [['.env.example', '.gitignore', 'package.json', 'views/a.txt'], ['server.key'], []],
   );
   succeeds(run([join(tool.server, 'tool')]), 'page\n');
 });
@@ -42,7 +42,7 @@ test('without git, .gitignore decides', () => {
     '.gitignore': 'data\n*.tmp',
   };
   const tool = buildTool({ ...files, 'package.json': {} }, flags);
-  assert.equal(tool.embedded, ['package.json', 'views/a.txt']);
+  assert.equal(tool.embedded, ['.gitignore', 'package.json', 'views/a.txt']);
   succeeds(tool.run(), 'page\n');
 });
 

@@ -2,6 +2,7 @@
 // the entry, or where the entry lies. This finds those questions, which are then asked of the entry's `__filename`.
 import { HOLE } from '../../project/path-patterns.js';
 import type { ParsedFile } from '../syntax/parsed-file.js';
+import type { Binding } from '../syntax/scopes.js';
 import {
   childrenOf,
   isCall,
@@ -41,14 +42,45 @@ function isScriptArgument(parsed: ParsedFile, node: Node): boolean {
   );
 }
 
-/** The parts of an expression that are process.argv[1], or a variable that was made from it. */
-function argvIn(parsed: ParsedFile, node: Node, depth = 0): Node[] {
-  if (isScriptArgument(parsed, node)) return [node];
-  if (isFunction(node) || depth > DEEPEST) return [];
-  if (node.type !== 'Identifier') return childrenOf(node).flatMap((child) => argvIn(parsed, child, depth));
-  const isShorthand = parentOf(node).type === 'Property';
-  const values = isShorthand ? [] : (parsed.scopes.bindingOf(node)?.values ?? []);
-  return values.some((value) => argvIn(parsed, value, depth + 1).length > 0) ? [node] : [];
+const variablesIn = (parsed: ParsedFile, pattern: Node): Binding[] =>
+  [parsed.scopes.bindingOf(pattern) ?? childrenOf(pattern).flatMap((part) => variablesIn(parsed, part))].flat();
+
+/** The variable that is declared with, or given, the expression that holds the node. */
+function variablesFedBy(parsed: ParsedFile, node: Node): Binding[] {
+  const fed: Binding[] = [];
+  for (let up = node; !isFunction(up) && up !== parentOf(up); up = parentOf(up)) {
+    parsed.spend();
+    const parent = parentOf(up);
+    if (parent.type === 'VariableDeclarator' && parent.init === up) fed.push(...variablesIn(parsed, parent.id));
+    const assigned =
+      parent.type === 'AssignmentExpression' && parent.right === up && parsed.scopes.bindingOf(parent.left);
+    if (assigned) fed.push(assigned);
+  }
+  return fed;
+}
+
+/** Each node that is process.argv[1], or a variable that was made from it in a few steps. */
+function madeFromArgv(parsed: ParsedFile): Set<Node> {
+  let latest = parsed.nodes.filter((node) => isScriptArgument(parsed, node));
+  const [found, seen] = [new Set(latest), new Set<Binding>()];
+  for (let depth = 0; depth < DEEPEST; depth++) {
+    const variables = [...new Set(latest.flatMap((node) => variablesFedBy(parsed, node)))].filter(
+      (each) => !seen.has(each),
+    );
+    latest = variables
+      .flatMap((each) => parsed.referencesTo(each))
+      .filter((node) => parentOf(node).type !== 'Property');
+    for (const each of variables) seen.add(each);
+    for (const node of latest) found.add(node);
+  }
+  return found;
+}
+
+/** The parts of an expression that are among `made`. */
+function argvIn(parsed: ParsedFile, node: Node, made: Set<Node>): Node[] {
+  parsed.spend();
+  if (made.has(node)) return [node];
+  return isFunction(node) ? [] : childrenOf(node).flatMap((child) => argvIn(parsed, child, made));
 }
 
 /** The two sides of `a === b`, `a.endsWith(b)` and their kin. */
@@ -67,19 +99,23 @@ function literalIn(parsed: ParsedFile, node: Node): string | undefined {
   return form || text.includes(HOLE) ? undefined : text;
 }
 
-function testsAt(parsed: ParsedFile, node: Node): ArgvTest[] {
+function testsAt(parsed: ParsedFile, node: Node, made: Set<Node>): ArgvTest[] {
   const sides = sidesOf(node);
   const name = isCall(node) ? parsed.scopes.nameOf(node.callee) : '';
   const [first, second] = isCall(node) ? node.arguments : [];
   const climbs = name === 'dirname' || (/^(join|resolve)$/.test(name) && stringOf(second)?.startsWith('..'));
-  if (climbs && first) return argvIn(parsed, first).map((found) => ({ ...spanOf(found), isForFolder: true }));
+  if (climbs && first) return argvIn(parsed, first, made).map((found) => ({ ...spanOf(found), isForFolder: true }));
   return sides.flatMap((side, at) =>
-    argvIn(parsed, side).map((found) => ({ ...spanOf(found), literal: literalIn(parsed, sides[1 - at] as Node) })),
+    argvIn(parsed, side, made).map((found) => ({
+      ...spanOf(found),
+      literal: literalIn(parsed, sides[1 - at] as Node),
+    })),
   );
 }
 
 export function findArgvTests(parsed: ParsedFile): ArgvTest[] {
-  if (!parsed.nodes.some((node) => isScriptArgument(parsed, node))) return [];
-  const tests = parsed.nodes.flatMap((node) => testsAt(parsed, node));
+  const made = madeFromArgv(parsed);
+  if (made.size === 0) return [];
+  const tests = parsed.nodes.flatMap((node) => testsAt(parsed, node, made));
   return [...new Map(tests.map((test) => [test.start, test])).values()];
 }

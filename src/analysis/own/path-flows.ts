@@ -58,8 +58,9 @@ function onlyTestsError(parsed: ParsedFile, callback: Node | undefined): boolean
   const [error] = callback && isFunction(callback) ? callback.params : [];
   const binding = error && parsed.scopes.bindingOf(error);
   if (!binding) return false;
-  const holders = parsed.nodes
-    .filter((node) => node !== error && parsed.scopes.bindingOf(node) === binding)
+  const holders = parsed
+    .referencesTo(binding)
+    .filter((node) => node !== error)
     .map(parentOf);
   const isTest = (holder: Node): boolean =>
     holder.type === 'IfStatement'

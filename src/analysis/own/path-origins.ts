@@ -2,6 +2,7 @@
 import { basename } from 'node:path';
 import { HOLE } from '../../project/path-patterns.js';
 import type { ParsedFile } from '../syntax/parsed-file.js';
+import type { Binding } from '../syntax/scopes.js';
 import {
   type Call,
   closest,
@@ -28,6 +29,11 @@ export interface Origin {
 
 const KEEPS_PATH = /^(normalize|realpath(Sync)?|fileURLToPath|pathToFileURL|String)$/;
 const DEEPEST = 6;
+/** A variable in a bundle may be given thousands of values. */
+const MOST_ORIGINS = 200;
+
+/** For each variable, its origins at each depth. */
+const originsByDepth = new WeakMap<Binding, Origin[][]>();
 
 export const isPathCall = (parsed: ParsedFile, call: Call): boolean =>
   /^(join|resolve)$/.test(parsed.scopes.nameOf(call.callee)) && /path/.test(`${parsed.scopes.moduleOf(call.callee)}`);
@@ -63,6 +69,17 @@ function importedAs({ scopes }: ParsedFile, node: Node): string[] {
 function originsOfVariable(parsed: ParsedFile, node: Node, depth: number): Origin[] {
   const binding = parsed.scopes.bindingOf(node);
   if (!binding) return [];
+  const known = originsByDepth.get(binding) ?? [];
+  originsByDepth.set(binding, known);
+  if (!known[depth]) {
+    const origins = originsOfBinding(parsed, node, binding, depth);
+    known[depth] = [...new Map(origins.map((each) => [JSON.stringify(each), each])).values()].slice(0, MOST_ORIGINS);
+  }
+  parsed.spend(known[depth].length);
+  return known[depth];
+}
+
+function originsOfBinding(parsed: ParsedFile, node: Node, binding: Binding, depth: number): Origin[] {
   const holder = parentOf(binding.id);
   const loop = parentOf(parentOf(holder));
   const values = [
@@ -100,6 +117,7 @@ function isWorkingFolder(parsed: ParsedFile, call: Call): boolean {
 export function originsOf(parsed: ParsedFile, expression: Node | string | undefined, depth = 0): Origin[] {
   if (typeof expression === 'string') return /^(\/|\w+:|$)|[\n<]/.test(expression) ? [] : [{ text: expression }];
   if (!expression || depth > DEEPEST) return [];
+  parsed.spend();
   const node = unwrap(expression);
   const inner = (each: Node | string | undefined): Origin[] => originsOf(parsed, each, depth + 1);
   const [[first, ...rest] = [], separator] = partsOf(parsed, node) ?? [];
@@ -136,6 +154,7 @@ export function originsOf(parsed: ParsedFile, expression: Node | string | undefi
 /** An argument or, for { store: { files: [a, b] } }, the values in it. */
 export function valuesIn(parsed: ParsedFile, argument: Node | null, depth = 0): Node[] {
   if (!argument || depth > DEEPEST) return [];
+  parsed.spend();
   const node = unwrap(parsed.scopes.constantOf(argument) ?? argument);
   const inner = (each: Node | null): Node[] => valuesIn(parsed, each, depth + 1);
   if (node.type === 'ArrayExpression') return node.elements.flatMap(inner);

@@ -1,6 +1,7 @@
 // The parser is not oxc's: npm installs no binary of that on Node 18, and it ends the process on very deep nesting.
 import { parse as parseWithMeriyah } from 'meriyah';
 import type { Program } from 'oxc-parser';
+import { isBug } from '../../options/polyglot-error.js';
 
 /** import data from './data.json' assert { type: 'json' }, which Node took up to 20 */
 const IMPORT_ASSERTION = /assert(?<=["'][ \t]*assert)(?=\s*\{)/g;
@@ -17,7 +18,20 @@ function parseAs(sourceType: 'module' | 'commonjs', code: string, lexical: boole
     validateRegex: false,
     ranges: { start: true, end: true },
   };
-  return parseWithMeriyah(code, options) as unknown as Program;
+  try {
+    return parseWithMeriyah(code, options) as unknown as Program;
+  } catch (cause) {
+    throw isBug(cause) ? new SyntaxError(`${cause}`, { cause }) : cause;
+  }
+}
+
+/** Gives nothing for code that is wrong, too deeply nested or too costly to follow. A bug of ours still shows. */
+export function unlessUnreadable<Result>(analyse: () => Result): Result | undefined {
+  try {
+    return analyse();
+  } catch (error) {
+    if (isBug(error)) throw error;
+  }
 }
 
 /**

@@ -3,11 +3,17 @@ import { Evaluator, type Value } from './evaluate.js';
 import { type Binding, Scopes } from './scopes.js';
 import { endOf, isCall, isMember, keyOf, type Node, parentOf, startOf, stringOf, unwrap } from './syntax.js';
 
+/** Following names may take this many steps for each node, so its time is in proportion to the source. */
+const STEPS_PER_NODE = 200;
+const LEAST_STEPS = 200_000;
+
 /** One JavaScript file, with the questions that the rest of the analysis asks about it. */
 export class ParsedFile {
   readonly scopes: Scopes;
   private readonly evaluator: Evaluator;
   private readonly holdsRequire = new Map<Binding, boolean>();
+  private references: Map<Binding, Node[]> | undefined;
+  private steps = 0;
 
   constructor(
     readonly file: string,
@@ -16,6 +22,25 @@ export class ParsedFile {
   ) {
     this.scopes = new Scopes(this.nodes);
     this.evaluator = new Evaluator(file, this.scopes);
+  }
+
+  /** Throws once the budget is spent. The scan's coarser findings then stand. */
+  spend(steps = 1): void {
+    this.steps += steps;
+    if (this.steps > LEAST_STEPS + this.nodes.length * STEPS_PER_NODE)
+      throw new RangeError('it is too costly to follow');
+  }
+
+  /** Each use of a variable, with its declaration. */
+  referencesTo(binding: Binding): Node[] {
+    if (!this.references) {
+      this.references = new Map();
+      for (const node of this.nodes) {
+        const each = this.scopes.bindingOf(node);
+        if (each && !this.references.get(each)?.push(node)) this.references.set(each, [node]);
+      }
+    }
+    return this.references.get(binding) ?? [];
   }
 
   evaluate(node: Node | undefined): Value {

@@ -1,5 +1,5 @@
 import MagicString from 'magic-string';
-import { attempt } from '../../contract/attempt.js';
+import { unlessUnreadable } from './parse.js';
 import { endOf, type Node, parentOf, parseNodes, startOf, stringOf } from './syntax.js';
 
 /** The name that a function or class has without help. */
@@ -55,6 +55,6 @@ export function usePlainNames(nodes: Node[], edited: MagicString): void {
 /** The helper calls are right, only less plain, so code that is too deeply nested to parse keeps them. */
 export function withPlainNames(code: string): string {
   const edited = new MagicString(code);
-  usePlainNames(attempt(() => parseNodes(code, true)) ?? [], edited);
+  usePlainNames(unlessUnreadable(() => parseNodes(code, true)) ?? [], edited);
   return edited.toString();
 }

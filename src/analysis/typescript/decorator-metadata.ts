@@ -1,9 +1,9 @@
 import MagicString from 'magic-string';
 import { transform } from 'oxc-transform';
-import { attempt } from '../../contract/attempt.js';
 import type { Project } from '../../project/project.js';
 import type { Resolver } from '../../project/resolver.js';
 import type { Tsconfig } from '../../project/tsconfig.js';
+import { unlessUnreadable } from '../syntax/parse.js';
 import { closest, endOf, type Node, parentOf, startOf } from '../syntax/syntax.js';
 import { DeclaredTypes } from './declared-types.js';
 import { TypeFiles } from './type-files.js';
@@ -58,7 +58,9 @@ export async function withDecoratorMetadata(
 ): Promise<string> {
   const strictNullChecks = !!(options.strictNullChecks ?? options.strict);
   const files = TypeFiles.of(project, resolver);
-  const speltOut = attempt(() => withTypesSpeltOut(file, source, files, new DeclaredTypes(files, strictNullChecks)));
+  const speltOut = unlessUnreadable(() =>
+    withTypesSpeltOut(file, source, files, new DeclaredTypes(files, strictNullChecks)),
+  );
   const assignsFields = !(options.useDefineForClassFields ?? /^es(next|202[2-9])$/i.test(`${options.target}`));
   const { code, map, errors } = await transform(file, speltOut ?? source, {
     decorator: {

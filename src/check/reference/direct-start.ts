@@ -2,7 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { build } from '../../build.js';
+import { buildTracking } from '../../build.js';
 import { isFile, isInstalled, isWithin, needsCompiling } from '../../project/files.js';
 import type { Script } from '../../scripts/read-script.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
@@ -59,7 +59,7 @@ async function buildWhole(subject: Subject, sandbox: Sandbox, copy: ProjectCopy,
   const packages = (flags?.include ?? []).filter((name) => project.find(name, project.folder));
   const tsconfig = flags?.tsconfig ?? script?.tsconfig;
   const source = join(sandbox.top, 'unbundled');
-  await build({
+  const options = {
     entry,
     output: source,
     bundle: false,
@@ -69,7 +69,8 @@ async function buildWhole(subject: Subject, sandbox: Sandbox, copy: ProjectCopy,
     nodeFlag: script ? [...script.nodeFlags, ...(flags?.nodeFlag ?? [])] : manifest.settings?.nodeFlags,
     include: [...[...copy.files.entries.keys()].filter(isOwnFile), ...packages],
     includeTracked: !!script || undefined,
-  });
+  };
+  await buildTracking(options, new Set(), script ? 'script' : 'entry');
   const name = basename(file);
   const place = join(dirname(entry), copy.has(join(dirname(project.entry), name)) ? `${name}.cjs` : name);
   copy.files.set(place, { type: 'file', source });

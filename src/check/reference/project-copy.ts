@@ -15,7 +15,7 @@ const stringsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn);
 
 const entryPointsOf = (folder: string, json: PackageJson): string[] =>
-  stringsIn([json.main, json.exports, json.imports, commandsOf(json).map(([, path]) => path)]).map((path) =>
+  stringsIn([json.main, json.exports, json.imports, commandsOf(json, folder).map(([, path]) => path)]).map((path) =>
     resolve(folder, path),
   );
 

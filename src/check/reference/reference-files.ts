@@ -2,8 +2,8 @@
 import { basename, dirname, join } from 'node:path';
 import { sourceBehindStub } from '../../project/compiled-source.js';
 import { expandInclude, type Included } from '../../project/declared/includes.js';
+import { readPackList } from '../../project/declared/pack-list.js';
 import { isFile, isInstalled, isScript, isWithin, needsCompiling } from '../../project/files.js';
-import { GitRules } from '../../project/git/git-rules.js';
 import { repositoryAbove } from '../../project/git/repository.js';
 import { ancestors } from '../../project/package-json.js';
 import { productionPackages } from '../../project/production-packages.js';
@@ -46,7 +46,9 @@ async function publishedFiles({ manifest, project }: Subject, sandbox: Sandbox):
   const isDeclared = manifest.start.isCommand && Array.isArray(project.json.files) && !isInstalled(project.entry);
   if (!isDeclared || isUncompiledStub(project)) return;
   const { npm } = sandbox.options;
-  const files = npm ? await packedFiles(project, npm, sandbox) : new GitRules(project).publishedFiles();
+  const files = npm
+    ? await packedFiles(project, npm, sandbox)
+    : (await readPackList(project.folder, project.json)).files;
   return files.includes(project.entry) ? files : undefined;
 }
 
@@ -156,7 +158,7 @@ export async function addReferenceFiles(
   const notes = published
     ? sandbox.options.npm
       ? []
-      : ['npm is not installed, so `npm pack` itself was not run. polyglot\'s own reading of "files" chose the files.']
+      : ['npm is not installed, so `npm pack` itself was not run. The library that the build uses chose the files.']
     : copy.gitFilesOf(project.folder).isImitated
       ? [WITHOUT_GIT]
       : [];

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { assertNotSource, describeJobFile, type JobFile } from '../../cron/job-file.js';
 import { formatManifests, objectName, type PodRequest } from '../../cron/kubernetes/manifests.js';
 import { readExecutable } from '../../executable/read-executable.js';
-import { isDotenvName } from '../../executable/settings.js';
+import { asWord } from '../../scripts/equivalent-command.js';
 import { print, say } from '../terminal.js';
 import { scheduleOf } from './add.js';
 import { sayWarning } from './say-warning.js';
@@ -11,20 +11,21 @@ import { sayWarning } from './say-warning.js';
 /** A plain `kubectl apply` keeps a copy of each object in an annotation, which holds 256 KiB. */
 const MOST_CLIENT_SIDE_BYTES = 256 * 1024;
 
-function sayNeeds({ manifest, leftOut, keepsState }: JobFile, { title, volume }: PodRequest): void {
-  const { requireEnv = {}, ping, log } = manifest.settings ?? {};
-  const names = [...new Set([...Object.keys(requireEnv), ...(ping ? [ping] : [])])];
+function sayNeeds({ manifest, supply, keepsState }: JobFile, { title, volume }: PodRequest): void {
+  const { log } = manifest.settings ?? {};
+  const names = supply.variables.map(({ name }) => name);
+  const dotenv = supply.files.find(({ isDotenv }) => isDotenv);
   const secret = objectName(title);
-  if (names.length > 0 || leftOut.some(({ path }) => isDotenvName(path))) {
+  if (names.length > 0 || dotenv) {
     say(`Its variables${names.length > 0 ? ` (${names.join(', ')})` : ''} come from the Secret ${secret}:`);
-    say(`  kubectl create secret generic ${secret} --from-env-file=.env`);
+    say(`  kubectl create secret generic ${secret} --from-env-file=${asWord(dotenv?.path ?? '.env')}`);
   }
   if (volume) return;
   if (keepsState || log)
     sayWarning(
       `this job keeps ${keepsState ? 'state' : 'a log'} in its folder, which each pod would lose. Add --volume <claim>.`,
     );
-  const files = leftOut.map(({ path }) => path).filter((path) => !isDotenvName(path));
+  const files = supply.files.flatMap(({ path, isDotenv }) => (isDotenv ? [] : path));
   if (files.length > 0)
     sayWarning(`the pod will lack ${files.join(', ')}. Put that on a --volume, or build with --include.`);
 }

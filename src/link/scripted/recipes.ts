@@ -3,7 +3,7 @@
 // so scripts never wait for Node, and Node can treat any of them as a leaf.
 import { Script } from 'node:vm';
 import { UNNAMED_DEFAULT } from '../../analysis/module-shape.js';
-import { attempt } from '../../contract/attempt.js';
+import { unlessUnreadable } from '../../analysis/syntax/parse.js';
 import { LINKER_NAME } from '../../contract/linker.js';
 import { applyRecipe, type Recipe, type Recipes } from '../../contract/script-source.js';
 import type { GraphNode } from '../../plan/module-graph.js';
@@ -91,7 +91,7 @@ export function writeRecipes(plan: Plan, prepared: Map<string, RealModule>): Rec
   for (const node of modules) if (node.reach === 'stray' || isLargeLoner(node)) leaveToNode(node);
   for (const node of modules) {
     const candidate =
-      !leftToNode.has(node) && attempt(() => readCandidate(plan, node, prepared.get(node.module.file)?.code));
+      !leftToNode.has(node) && unlessUnreadable(() => readCandidate(plan, node, prepared.get(node.module.file)?.code));
     if (candidate) candidates.set(node, candidate);
     else leaveToNode(node);
   }
@@ -99,7 +99,7 @@ export function writeRecipes(plan: Plan, prepared: Map<string, RealModule>): Rec
   const origins = new Origins(plan, candidates);
   const recipes = new Map<GraphNode, Recipe>();
   for (const [node, candidate] of candidates) {
-    const recipe = attempt(() => recipeOf(node, candidate, origins));
+    const recipe = unlessUnreadable(() => recipeOf(node, candidate, origins));
     if (recipe) recipes.set(node, recipe);
     else leaveToNode(node);
   }

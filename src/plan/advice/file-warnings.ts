@@ -24,7 +24,7 @@ const remedyForToken = (file: string): string =>
 export function warnOfIgnoredData({ rules, project }: Context, files: string[]): Warning[] {
   const { git } = rules;
   const isUnasked = (file: string): boolean =>
-    !rules.includedFiles.has(file) && !git.isPublished(file) && !rules.checkout.isBuildOutput(file);
+    !rules.includedFiles.has(file) && !rules.publication.declares(file) && !rules.checkout.isBuildOutput(file);
   const tops = files
     .filter((file) => git.isIgnored(file) && isUnasked(file))
     .map((file) => {
@@ -104,20 +104,6 @@ export function warnOfEmbeddedTokens({ project, rules }: Context, held: string[]
     .map((file) => ({
       message: `${displayPath(file)} must be embedded, but ${HOLDS_TOKEN}. ${remedyForToken(file)}`,
     }));
-}
-
-/** A command that needs such a file works from its checkout, and fails when npm installs it. */
-export function warnOfUnpublished({ rules }: Context, embedded: string[]): Warning[] {
-  const [first, ...others] = [...new Set(embedded)].filter(
-    (file) => rules.isUnpublished(file) && !rules.git.isIgnored(file),
-  );
-  if (!first) return [];
-  const subject = displayPath(first) + (others.length > 0 ? ` and ${others.length} more were` : ' was');
-  return [
-    {
-      message: `${subject} embedded because the code names it, but "files" in package.json does not publish it. Add it to "files", or keep it with ${includeFlagFor(first)}.`,
-    },
-  ];
 }
 
 /** A job built to `dist/data` could not keep `data/seen.json` beside itself. */

@@ -3,19 +3,22 @@
 import { formatSize } from '../../project/format-size.js';
 import { isForDevelopment, isOptionalPeer } from '../../project/package-json.js';
 import { packageNameOf } from '../../project/project.js';
-import type { Contents } from '../contents.js';
+import type { Contents } from '../contents/contents.js';
 import { includeFlagFor } from '../own/file-rules.js';
 import type { Reason } from '../own/rules/reasons.js';
 import type { Plan } from '../plan.js';
 import { noteOnPackageEngines } from '../requirements.js';
 import { pathsAboveExecutable } from './file-warnings.js';
-import { neededPackages } from './warnings.js';
+import { notesOnSecrets } from './list-advice.js';
+import { neededPackages, triedInDevelopment } from './warnings.js';
 
 const SMALLEST_SAVING_BYTES = 100_000;
 
 /** A copy of `../config.json` would lie above the executable's folder, which an operator may not expect. */
 function noteOnClimbing({ context, selection, usedPaths }: Plan, { files }: Contents): string[] {
-  const climbing = files.find(({ outside }) => outside?.startsWith('../'))?.outside;
+  const isNamed = (path: string): boolean =>
+    !context.project.isCommand || selection.files.get(context.project.fileAt(path)) !== 'listed';
+  const climbing = files.find(({ path, outside }) => outside?.startsWith('../') && isNamed(path))?.outside;
   const note = `${climbing} lies above the executable's folder. To keep the project's files beside it, add --data-dir . (or name another folder).`;
   const hasWarning = pathsAboveExecutable(context, selection, usedPaths).length > 0;
   return climbing && !context.options.dataDir && !hasWarning ? [note] : [];
@@ -40,17 +43,17 @@ function noteOnUnaskedFiles({ selection, kinds }: Plan, wanted: Reason, subject:
 }
 
 /** A server would do without an optional peer that nothing needs. */
-function noteOnSparePackages({ context, graph, real }: Plan, { packages }: Contents): string[] {
+function noteOnSparePackages(plan: Plan, { packages }: Contents): string[] {
+  const { context, graph, real } = plan;
   const needed = neededPackages(context, graph);
   const owners = [...new Set([...graph.all.map(({ module }) => module.owner), ...real.keys()])];
   const isImported = (name: string): boolean =>
     graph.running.some((node) => graph.targetsOf(node).some(({ module }) => module.owner?.name === name));
-  // A command has a warning for its author's own copy.
-  const hasWarning = (name: string): boolean =>
-    context.project.isCommand && !!context.project.json.devDependencies?.[name];
+  const warnedOf = triedInDevelopment(context, plan);
   const spare = packages
     .filter(
-      ({ name, size }) => size >= SMALLEST_SAVING_BYTES && !needed.has(name) && !isImported(name) && !hasWarning(name),
+      ({ name, size }) =>
+        size >= SMALLEST_SAVING_BYTES && !needed.has(name) && !isImported(name) && !warnedOf.includes(name),
     )
     .filter(({ name }) => owners.some((owner) => owner && isOptionalPeer(owner.json, name)))
     .sort((a, b) => b.size - a.size);
@@ -62,7 +65,10 @@ function noteOnSparePackages({ context, graph, real }: Plan, { packages }: Conte
 }
 
 /** A development dependency comes only by an import that the program is seen to make. */
-function noteOnDevelopmentPackages({ context: { project }, graph }: Plan, { packages }: Contents): string[] {
+function noteOnDevelopmentPackages(
+  { context: { project, development }, graph, real }: Plan,
+  { packages }: Contents,
+): string[] {
   const isMissing = (name: string): boolean =>
     isForDevelopment(project.json, name) && !packages.some((each) => each.name === name);
   const importsSome = packages.some(({ name }) => isForDevelopment(project.json, name));
@@ -72,7 +78,23 @@ function noteOnDevelopmentPackages({ context: { project }, graph }: Plan, { pack
     ...(reach === 'guessed' ? edges.flatMap(({ target, specifier }) => (target.is === 'absent' ? specifier : [])) : []),
     ...(mayLoadWords ? module.strings : []),
   ]);
-  const flags = [...new Set(named.map(packageNameOf).filter(isMissing))].map((name) => `--include ${name}`);
+  const ofEdges = graph.all.flatMap(({ edges }) =>
+    edges.map(({ target }) => (target.is === 'absent' ? target.withheld?.found?.package : undefined)),
+  );
+  const ofPeers = [...real.keys()].flatMap((owner) =>
+    Object.keys(owner?.json.peerDependenciesMeta ?? {}).map((name) => project.find(name, `${owner?.folder}`)?.package),
+  );
+  const ofComputed = graph.running.flatMap(({ module }) =>
+    (module.uses?.computed ?? []).flatMap(({ strings }) =>
+      strings.map((name) => project.find(name, project.folder)?.package),
+    ),
+  );
+  const withheld = (development.isWithheld ? [...ofEdges, ...ofPeers, ...ofComputed] : [])
+    .flatMap((owner) => (owner && development.has(owner) ? owner.name : []))
+    .filter((name) => !packages.some((each) => each.name === name));
+  const flags = [...new Set([...named.map(packageNameOf).filter(isMissing), ...withheld])].map(
+    (name) => `--include ${name}`,
+  );
   const note = `The code names development dependencies, which were not embedded. If the program loads one, add ${flags.slice(0, MOST_FLAGS).join(' or ')}.`;
   return flags.length > 0 ? [note] : [];
 }
@@ -88,6 +110,7 @@ export async function notesOn(plan: Plan, contents: Contents): Promise<string[]>
       'over 1 MB, and the code does not name it',
       'Files of over 1 MB that the code does not name',
     ),
+    ...notesOnSecrets(plan.context, plan.selection),
     ...noteOnSparePackages(plan, contents),
     ...noteOnDevelopmentPackages(plan, contents),
     ...(isNodeChosen ? [] : await noteOnPackageEngines(plan.node, contents.packages)),

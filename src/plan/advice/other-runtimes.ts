@@ -2,6 +2,7 @@
 
 import { dirname, join } from 'node:path';
 import { positionOf, type SourceModule } from '../../analysis/source-module.js';
+import { unlessUnreadable } from '../../analysis/syntax/parse.js';
 import { Scopes } from '../../analysis/syntax/scopes.js';
 import {
   isImportMeta,
@@ -56,7 +57,8 @@ function isProvidedFor(name: string, modules: SourceModule[]): boolean {
   return modules.some(({ code }) => (code.includes(name) || CURES[name] ? sign.test(code) : false));
 }
 
-const nodesOf = ({ code, syntax }: SourceModule): Node[] => attempt(() => parseNodes(code, syntax.isModule)) ?? [];
+const nodesOf = ({ code, syntax }: SourceModule): Node[] =>
+  unlessUnreadable(() => parseNodes(code, syntax.isModule)) ?? [];
 
 /** One warning for each name, at its first use. */
 function warnOfGlobal(name: string, modules: SourceModule[], all: SourceModule[]): Warning[] {

@@ -2,7 +2,8 @@
 import { positionOf } from '../../analysis/source-module.js';
 import type { NodeRequirement } from '../../contract/manifest.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { isOptionalPeer } from '../../project/package-json.js';
+import { isOptionalPeer, runtimeDependencies } from '../../project/package-json.js';
+import type { Package } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
 import type { Context } from '../context.js';
 import type { Gathered } from '../gather.js';
@@ -65,26 +66,49 @@ export function neededPackages({ project, rules }: Context, graph: ModuleGraph):
   return needed;
 }
 
-/** try { require('orm') } catch { require(join(cwd, 'node_modules/orm')) }, where `orm` is there for the command's tests. */
-export function warnOfDevelopmentCopies(context: Context, { graph, real }: Gathered): Warning[] {
-  const { project } = context;
-  if (!project.isCommand) return [];
+/** The development packages that some module loads, and is not ready to do without. */
+function demandedInDevelopment({ development }: Context, graph: ModuleGraph): Map<Package, GraphNode> {
+  const importers = graph.all.filter(({ module, reach }) => reach !== 'stray' && !development.has(module.owner));
+  return new Map(
+    importers.flatMap((node) =>
+      node.edges.flatMap(({ target, isTried }) =>
+        target.is === 'module' && target.found && isTried === false ? [[target.found.package, node] as const] : [],
+      ),
+    ),
+  );
+}
+
+/** try { require('orm') } catch { require(join(cwd, 'node_modules/orm')) }, where `orm` is there for the tests. */
+export function triedInDevelopment(context: Context, { graph, real }: Gathered): string[] {
+  const { project, development } = context;
   const needed = neededPackages(context, graph);
+  const demanded = demandedInDevelopment(context, graph);
   const owners = [...new Set([...graph.all.map(({ module }) => module.owner), ...real.keys()])].filter(
-    (owner) => !!owner,
+    (each) => !!each,
   );
   const computed = graph.running.flatMap(({ module }) => module.uses?.computed ?? []);
-  const tried = [
-    ...graph.running
-      .flatMap((node) => graph.targetsOf(node, (edge) => !!edge.isOptional))
+  const tried = new Set([
+    ...graph.all
+      .flatMap((node) => graph.targetsOf(node, ({ isTried }) => !!isTried))
       .map(({ module }) => module.owner?.name),
     ...computed.flatMap(({ isOptional, strings }) => (isOptional ? strings : [])),
-  ];
-  const isOptional = (name: string): boolean =>
-    tried.includes(name) || [project, ...owners].some(({ json }) => isOptionalPeer(json, name));
-  return [...new Set(owners.map(({ name }) => name))]
-    .filter((name) => project.json.devDependencies?.[name] && !needed.has(name) && isOptional(name))
-    .map((name) => ({
-      message: `${name} is a development dependency that the code can do without, and your copy was embedded. To use the one in its user's project, add --external ${name}. To keep it, add --include ${name}.`,
+  ]);
+  const isDependency = (name: string): boolean =>
+    owners.some(({ json }) => runtimeDependencies(json).includes(name) && !isOptionalPeer(json, name));
+  const isOptional = (owner: Package): boolean =>
+    (tried.has(owner.name) && !demanded.has(owner) && !isDependency(owner.name)) ||
+    (!needed.has(owner.name) && [project, ...owners].some(({ json }) => isOptionalPeer(json, owner.name)));
+  return [...new Set(owners.filter((owner) => development.has(owner) && isOptional(owner)).map(({ name }) => name))];
+}
+
+export function warnOfDevelopmentCopies(context: Context, gathered: Gathered): Warning[] {
+  const { project, development } = context;
+  if (development.isWithheld)
+    return [...demandedInDevelopment(context, gathered.graph)].map(([{ name }, { module }]) => ({
+      message: `${module.owner?.name ?? displayPath(module.file)} loads ${name}, which was embedded, but which an install of this package lacks. Add it to "dependencies", or keep it with --include ${name}.`,
     }));
+  const without = project.isCommand ? "To use the one in its user's project" : 'To do without it';
+  return triedInDevelopment(context, gathered).map((name) => ({
+    message: `${name} is a development dependency that the code can do without, and your copy was embedded. ${without}, add --external ${name}. To keep it, add --include ${name}.`,
+  }));
 }

@@ -1,5 +1,5 @@
-// Which of the user's files are embedded: what is asked for, what the code names, what a guess finds, and what git
-// tracks. Each of those must still pass `reasonToLeave`.
+// Which of the user's files are embedded: what is asked for, what the code names, what a guess finds, and what the
+// project declares. Each of those must still pass `reasonToLeave`.
 
 import { basename, dirname, join } from 'node:path';
 import { positionOf } from '../../analysis/source-module.js';
@@ -8,6 +8,8 @@ import type { Warning } from '../../options/polyglot-error.js';
 import { filesIn, isFile, isInstalled, listFiles } from '../../project/files.js';
 import { linkedLibraries, platformsOf } from '../../project/native/binaries.js';
 import { HOLE } from '../../project/path-patterns.js';
+import { isDotenvName } from '../../project/settings-text.js';
+import { addDeclaredFiles } from '../contents/declared.js';
 import type { Context } from '../context.js';
 import { type GraphNode, isLoad, type ModuleGraph } from '../module-graph.js';
 import { addDependencyCommands } from '../packages/dependency-commands.js';
@@ -17,7 +19,7 @@ import { aliasOf, fileOfImport } from './imported-files.js';
 import { addNamedPaths, addReferencedFiles, addStartedScripts, filesLoadedBy } from './named-paths.js';
 import type { UsedPath } from './path-uses.js';
 import { Selection } from './selection.js';
-import { addTrackedFiles, listTrackedVariables } from './tracked-files.js';
+import { wordsOfScript } from './working/working-names.js';
 import { addWorkingPaths, findBothWays } from './working/working-paths.js';
 
 export interface Choice {
@@ -90,6 +92,7 @@ function addImportedFiles(context: Context, graph: ModuleGraph, selection: Selec
   for (const { module, edges, reach } of graph.all) {
     for (const file of module.fileImports.flatMap((each) => fileOfImport(context, module, each) ?? [])) {
       const reason = isFile(file) ? !isInstalled(file) && context.rules.reasonToLeave(file) : 'absent at build time';
+      selection.importedContents.add(file);
       if (reason) selection.leaveOut(file, reason);
       else selection.addFile(file, 'as text');
     }
@@ -98,6 +101,17 @@ function addImportedFiles(context: Context, graph: ModuleGraph, selection: Selec
       if (isFile(target.file)) selection.addFile(target.file, 'alone');
       else selection.leaveOut(target.file, context.rules.reasonToLeave(target.file) ?? 'absent at build time');
     }
+    selection.explain(`${context.project.pathOf(module.file)} imports it`);
+  }
+}
+
+/** A package finds `.env.production` by NODE_ENV, so no code names it. The summary says how to embed it. */
+function listTrackedVariables({ project, rules }: Context, graph: ModuleGraph, selection: Selection): void {
+  const files = filesIn(project.folder).filter(isDotenvName);
+  if (files.length === 0 || !graph.all.some(({ module }) => /["'`/]\.env\b/.test(module.code))) return;
+  for (const file of files) {
+    const reason = rules.reasonToLeave(file);
+    if (reason === 'holds no secret, but was not asked for') selection.leaveOut(file, reason, true);
   }
 }
 
@@ -112,9 +126,18 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph, usedPaths: 
     running.some(({ module }) => traits.some((trait) => module.traits.has(trait)));
 
   selection.addFiles([...rules.includedFiles]);
-  const escaping = running.filter(knowsPlace).filter(({ module }) => addNamedPaths(context, selection, module));
-  const warnings = running.flatMap((node) => addComputedLoads(context, selection, node));
-  for (const { module } of running) addStartedScripts(context, selection, module);
+  selection.explain('--include names it');
+  const escaping: GraphNode[] = [];
+  for (const node of running.filter(knowsPlace)) {
+    if (addNamedPaths(context, selection, node.module)) escaping.push(node);
+    selection.explain(`${project.pathOf(node.module.file)} names it`);
+  }
+  const warnings: Warning[] = [];
+  for (const node of running) {
+    warnings.push(...addComputedLoads(context, selection, node));
+    addStartedScripts(context, selection, node.module);
+    selection.explain(`${project.pathOf(node.module.file)} may load or start it`);
+  }
   addImportedFiles(context, graph, selection);
 
   const computing = running.flatMap(({ module }) => (module.traits.has('computes') ? [module.uses?.computed] : []));
@@ -126,7 +149,8 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph, usedPaths: 
     inOwnCode('main', 'argv', 'caller') ||
     inPackages('caller', 'main', 'redirects') ||
     handsLoaderOn;
-  const settings = running.length > 0 ? stringsInSettings(context, graph, selection) : [];
+  const settings =
+    running.length > 0 ? [...stringsInSettings(context, graph, selection), ...wordsOfScript(context)] : [];
   const guessed = new Selection(context);
   if (escapes || loadsAnyName) {
     for (const { module } of running) {
@@ -143,18 +167,26 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph, usedPaths: 
   if (inPackages('caller') || options.nodeFlags.plain.includes('--enable-source-maps'))
     guessed.addFiles(running.map(({ module }) => `${module.file}.map`).filter(isFile));
   addGuesses(context, selection, guessed, running, usedPaths);
+  selection.explain('the code builds paths that cannot be followed, and may mean it');
 
   // A walk up from the program's place must end at its own package.json.
   if ((escapes || inPackages('climbs')) && project.manifestIn(project.folder))
     selection.addFile(project.fileAt('package.json'), 'among others');
+  selection.explain('code that walks up the folders must find it');
   const isJob = !project.isCommand && running.length > 0;
   if (isJob) addWorkingPaths(context, graph, selection, usedPaths, settings);
+  selection.explain('the job names it from its working folder');
   addReferencedFiles(context, selection);
-  if (options.includeTracked) addTrackedFiles(context, graph, selection);
+  selection.explain('another embedded file names it');
+  const usesPlace =
+    escapes || loadsAnyName || running.some(({ module }) => module.uses?.paths.length) || computing.length > 0;
+  const { declared } = context;
+  if (declared && (declared.by === 'git' || usesPlace)) addDeclaredFiles(context, graph, selection, declared);
   else if (isJob) listTrackedVariables(context, graph, selection);
   if (isJob) findBothWays(context, selection);
   addDependencyCommands(context, graph, selection);
   addOwnNativeCode(context, graph, selection);
+  selection.explain('native code needs it');
 
   const loadsFromServer = graph.all.some(
     ({ module, edges }) => module.owner && edges.some(({ target }) => target.is === 'beside'),

@@ -86,7 +86,8 @@ export function addFilesNamedBy(
       if (isFolder(pattern) && selection.isTooWide(pattern)) continue;
       // NODE_ENV === 'test' names no folder, and neither does a list of folders to pass over.
       const isSpeltAsPath = name.includes('/') || isRelative(text) || tails.has(text);
-      const isClutterFolder = isClutter(`${name}/`) && isFolder(pattern) && !context.rules.git.isPublished(pattern);
+      const isClutterFolder =
+        isClutter(`${name}/`) && isFolder(pattern) && !context.rules.publication.declares(pattern);
       if (isClutterFolder && !isSpeltAsPath) continue;
       // 'index' is a word, and './index' a module.
       if (isBareWord && !isFolder(pattern))
@@ -109,7 +110,7 @@ export function addPublishedFiles(
   folder: string,
 ): void {
   if (!project.json.files && !project.json.bin) return;
-  const published = listFiles(folder).filter((file) => rules.git.isPublished(file));
+  const published = listFiles(folder).filter((file) => rules.publication.declares(file));
   const files = published.filter((file) => graph.get(file)?.reach !== 'certain' && !isForEditor(file));
   selection.addFiles(files, 'as text');
 }
@@ -123,7 +124,7 @@ export function addSubcommands({ project }: Context, selection: Selection, strin
   ];
   const names = [
     basename(project.entry, extname(project.entry)),
-    ...commandsOf(project.json).map(([command]) => command),
+    ...commandsOf(project.json, project.folder).map(([command]) => command),
   ];
   function isSubcommand(file: string): boolean {
     const stem = basename(file, extname(file));

@@ -6,7 +6,17 @@ import { shellQuote } from '../../contract/shell-quote.js';
 import type { ParsedOptions } from '../../options/declarations.js';
 import { PolyglotError } from '../../options/polyglot-error.js';
 import { expandInclude } from '../../project/declared/includes.js';
-import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles, readStart } from '../../project/files.js';
+import { Publication } from '../../project/declared/publication.js';
+import {
+  isFile,
+  isFolder,
+  isInstalled,
+  isScript,
+  isWithin,
+  listFiles,
+  needsCompiling,
+  readStart,
+} from '../../project/files.js';
 import { GitRules } from '../../project/git/git-rules.js';
 import type { Project } from '../../project/project.js';
 import { displayPath } from '../../project/read-text.js';
@@ -20,9 +30,6 @@ export const isBuiltFile = (file: string): boolean =>
 
 /** Declarations and source maps. */
 export const isForEditor = (file: string): boolean => /\.d\.[cm]?ts$|\.[cm]?[jt]s\.map$|\.tsbuildinfo$/.test(file);
-
-/** What npm publishes whatever `files` says. */
-const ALWAYS_PUBLISHED = /^(package\.json|(readme|licen[sc]e|copying)(\.[^/]*)?)$/i;
 
 const asWord = (text: string): string => (/[^\w./@-]/.test(text) ? shellQuote(text) : text);
 
@@ -61,18 +68,21 @@ interface Wishes {
 }
 
 export class FileRules {
+  private asPublished: boolean | undefined;
+
   constructor(
     private readonly project: Project,
     private readonly wishes: Wishes,
-    readonly git = new GitRules(project),
-    readonly checkout = new Checkout(project, git),
-    private readonly secrets = new SecretRules(project, git, checkout),
+    readonly git: GitRules,
+    readonly publication: Publication,
+    readonly checkout = new Checkout(project, git, publication),
+    private readonly secrets = new SecretRules(project, git, checkout, publication),
     private readonly state?: StateRules,
   ) {}
 
   /** The same rules, once the code has been read. */
   knowing(state: StateRules): FileRules {
-    return new FileRules(this.project, this.wishes, this.git, this.checkout, this.secrets, state);
+    return new FileRules(this.project, this.wishes, this.git, this.publication, this.checkout, this.secrets, state);
   }
 
   get includedFiles(): ReadonlySet<string> {
@@ -89,7 +99,7 @@ export class FileRules {
 
   /** Why one of the user's files stays out, if it does. The first line that speaks of it decides. */
   reasonToLeave(file: string): Reason | undefined {
-    if (this.matchesExclude(file)) return 'excluded';
+    if (this.matchesExclude(file) || this.matchesExclude(this.git.realOf(file))) return 'excluded';
     return this.reasonAsPrivate(file) ?? this.reasonAsState(file);
   }
 
@@ -104,7 +114,7 @@ export class FileRules {
   /** By `files`, by a flag, or as one of a command's templates. */
   private isDeclared(file: string): boolean {
     const isTemplate = this.project.isCommand && dirname(file) !== this.project.folder;
-    return this.wishes.includesTracked || this.includedFiles.has(file) || this.git.isPublished(file) || isTemplate;
+    return this.wishes.includesTracked || this.includedFiles.has(file) || this.publication.declares(file) || isTemplate;
   }
 
   /** For the entry and its package.json, which cannot stay out. */
@@ -115,24 +125,26 @@ export class FileRules {
 
   /** Only `files` can say what an install has, and only of a command whose entry it publishes. */
   get isAsPublished(): boolean {
-    const { project, git } = this;
-    return (
-      Array.isArray(project.json.files) &&
+    const { project, publication, wishes } = this;
+    this.asPublished ??=
       project.isCommand &&
-      git.isPublished(project.entry) &&
-      !this.checkout.isUncompiled
-    );
+      !wishes.includesTracked &&
+      publication.declares(project.entry) &&
+      !this.checkout.isUncompiled;
+    return this.asPublished;
   }
 
-  /** Whether an install lacks it. */
+  /** Whether the built file stands for the very package that npm's users get. */
+  get isPublishedCommand(): boolean {
+    const { origin, json, entry } = this.project;
+    return this.isAsPublished && origin === 'bin' && !json.private && !needsCompiling(entry);
+  }
+
+  /** Whether `files` keeps it from an install. */
   isUnpublished(path: string): boolean {
-    const { project, git } = this;
+    const { project, publication } = this;
     if (!this.isAsPublished || !isWithin(path, project.folder) || isInstalled(`${path}/`)) return false;
-    const isPublished = (file: string): boolean =>
-      git.isPublished(file) ||
-      ALWAYS_PUBLISHED.test(project.pathOf(file)) ||
-      file === project.fileAt(`${project.json.main}`) ||
-      this.includedFiles.has(file);
+    const isPublished = (file: string): boolean => publication.declares(file) || this.includedFiles.has(file);
     if (isWithin(project.entry, path) || isPublished(path)) return false;
     return isFile(path) || (isFolder(path) && !listFiles(path).some(isPublished));
   }
@@ -203,7 +215,9 @@ export async function readFileRules(
     includedPackages: [],
     matchesExclude: () => false,
   };
-  if (include.length + exclude.length === 0) return new FileRules(project, wishes);
+  const git = new GitRules(project);
+  const rules = new FileRules(project, wishes, git, await Publication.of(project, git));
+  if (include.length + exclude.length === 0) return rules;
   const { default: picomatch } = await import('picomatch');
   const plain = (glob: string): string => (glob.startsWith('/') ? displayPath(glob) : glob.replace(/^\.\/|\/$/g, ''));
 
@@ -238,5 +252,5 @@ export async function readFileRules(
     if (isNamed) wishes.namedFiles.add(path);
     for (const file of files) wishes.includedFiles.add(file);
   }
-  return new FileRules(project, wishes);
+  return rules;
 }

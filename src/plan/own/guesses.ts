@@ -38,7 +38,7 @@ export function addGuesses(
     if (!project.isCommand) return !(options.includeTracked && isDataOfAuthor);
     if (rules.isUnpublished(path)) return false;
     const isLeftOut = guessed.beside.has(path);
-    const isAuthors = rules.checkout.isAuthorsOwn(path) || (isLeftOut && !rules.git.isPublished(path));
+    const isAuthors = rules.checkout.isAuthorsOwn(path) || (isLeftOut && !rules.publication.declares(path));
     if (!isAuthors || continuesPlace(project.pathOf(path))) return true;
     return !isLeftOut && (isScript(path) || isTail(project.pathOf(path)));
   }

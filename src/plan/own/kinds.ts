@@ -1,12 +1,12 @@
 // The kinds of path in docs/embedding.md, and where each lies on the server.
 
 import { statSync } from 'node:fs';
-import { basename, join, relative } from 'node:path';
+import { basename, dirname, join, relative } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { isDatabase, type Kind } from '../../contract/layout.js';
 import { isFile, isScript, isWithin, readStart } from '../../project/files.js';
 import { platformsOf } from '../../project/native/binaries.js';
-import { isSample } from '../../project/secrets.js';
+import { isDotenvName } from '../../project/settings-text.js';
 import type { Context } from '../context.js';
 import type { ModuleGraph } from '../module-graph.js';
 import type { Selection } from './selection.js';
@@ -35,12 +35,14 @@ export function kindOf(
   // From the working folder, a package.json may be that of whichever project the job works on.
   const isManifest = basename(file) === 'package.json' && !selection.fromWorkingFolder.has(file);
   if (isImportedCode || isManifest || platformsOf(file)) return 'sealed';
+  // The code is not seen to name it, so what an operator has put in its place was read before, and still is.
+  if (project.isCommand && selection.files.get(file) === 'listed' && !node) return 'default';
   // What git ignores is the program's to rewrite, even `public/data.js`. But a command's user has a `lib/build.js` too.
   const isCommandsCode = project.isCommand && isScript(file) && !!node && !isWritten;
   if (rules.git.isIgnored(file) && !rules.checkout.isBuildOutput(file) && !isCommandsCode) return 'default';
   if (isScript(file) || node?.module.format === 'commonjs') return 'sealed';
   if (isForInterpreter(file)) return 'script';
-  const isVariables = project.pathOf(file).startsWith('.env') && !isSample(file);
+  const isVariables = isDotenvName(file) && dirname(file) === project.folder;
   return !project.isCommand || isWritten || isDatabase(file) || isVariables ? 'default' : 'own';
 }
 

@@ -1,6 +1,6 @@
 // Which embedded scripts may run. Any other is data: it is not parsed or edited, and it brings no package.
 
-import { dirname, extname } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { isScript, namesIn, needsCompiling, readStart } from '../../project/files.js';
 import type { Context } from '../context.js';
@@ -14,6 +14,7 @@ const SEARCHED_BYTES = 500_000;
 const WEB_FOLDER = /(^|\/)(public|static|assets|www|web|webui|ui|client|browser|frontend|site)\//;
 const USES_BROWSER = /\b(window|document)\s*[.[]/;
 const USES_NODE = /(\brequire\(|\bfrom)\s*["'`](node:|(fs|path|os|child_process|worker_threads)["'`/])|\b__dirname\b/;
+const IMPORTS_NEIGHBOUR = /\b(?:from|import)\s*\(?["']\.\/([^"'/]+)["']/g;
 const MINIFIED_LINE_LENGTH = 500;
 const LISTS_FOLDERS = /\b(readdir|opendir|glob|globby)(Sync)?\b|["'](fast-glob|tinyglobby)["']/;
 /** Where a project keeps what its developers run. */
@@ -28,7 +29,7 @@ export const canRunScripts = (graph: ModuleGraph): boolean =>
   graph.loadsBuiltin('node:child_process', 'node:worker_threads', 'node:cluster');
 
 /** Two of three signs: it lies among pages, it is minified, and it uses the browser's globals. */
-function isForBrowser(file: string, path: string): boolean {
+function looksForBrowser(file: string, path: string): boolean {
   if (!/\.m?js$/.test(file)) return false;
   const text = `${attempt(() => readStart(file, SEARCHED_BYTES)) ?? ''}`;
   const signs = [
@@ -37,6 +38,14 @@ function isForBrowser(file: string, path: string): boolean {
     USES_BROWSER.test(text),
   ];
   return signs.filter(Boolean).length >= 2 && !USES_NODE.test(text);
+}
+
+/** A small chunk shows no sign by itself, but it imports a neighbour that does. */
+function isForBrowser(file: string, path: string): boolean {
+  if (looksForBrowser(file, path)) return true;
+  const text = WEB_FOLDER.test(path) ? `${attempt(() => readStart(file, SEARCHED_BYTES)) ?? ''}` : '';
+  const neighbours = [...text.matchAll(IMPORTS_NEIGHBOUR)].map(([, name]) => join(dirname(file), `${name}`));
+  return !USES_NODE.test(text) && neighbours.some((each) => looksForBrowser(each, path));
 }
 
 /** The code that lists folders and can load what it finds, as a framework does. A small package may load for it. */
@@ -83,12 +92,17 @@ export function findOwnScripts(context: Context, graph: ModuleGraph, choice: Cho
     if (!canRun || !(runsOnNode(file) || file.endsWith('.node'))) return;
     const [naming, path] = [selection.files.get(file), project.pathOf(file)];
     const isInOtherProject = ![undefined, project.folder].includes(project.nearestManifest(file, (json) => json.name));
-    if (naming === 'tracked') return isLoadable(file) ? 'guessed' : undefined;
+    if (naming === 'listed') return isLoadable(file) ? 'guessed' : undefined;
     if (!selection.run.has(file) && (isCopied(file) || isForBrowser(file, path))) return;
     if (naming === 'as text' || isStray(path) || (naming !== 'alone' && isInOtherProject)) return 'stray';
     // A tool that works from what npm publishes cannot need its `scripts/build.js`.
     if (naming !== 'alone' && rules.isUnpublished(file)) return 'stray';
-    return project.isCommand && selection.guessed.has(file) && !rules.git.isPublished(file) ? 'guessed' : 'possible';
+    // One that merely lies among others may never be loaded.
+    if (rules.isPublishedCommand && naming !== 'alone' && !selection.run.has(file) && !rules.includedFiles.has(file))
+      return 'guessed';
+    return project.isCommand && selection.guessed.has(file) && !rules.publication.declares(file)
+      ? 'guessed'
+      : 'possible';
   }
   return [...selection.files.keys()].flatMap((file): [string, Reach][] => {
     const reach = file === project.entry ? undefined : reachOf(file);

@@ -8,10 +8,10 @@ import type { Context } from '../context.js';
 import { isBuiltFile } from './file-rules.js';
 import type { Reason } from './rules/reasons.js';
 
-/** How a file came to be embedded: by its own name, as one of many, only for its text, or only because git tracks it. */
-export type Naming = 'tracked' | 'as text' | 'among others' | 'alone';
+/** How a file came to be embedded: by its own name, as one of many, only for its text, or only because the project's list has it. */
+export type Naming = 'listed' | 'as text' | 'among others' | 'alone';
 
-const NAMINGS: Naming[] = ['tracked', 'as text', 'among others', 'alone'];
+const NAMINGS: Naming[] = ['listed', 'as text', 'among others', 'alone'];
 
 /**
  * How a job names a path from its working folder.
@@ -31,6 +31,15 @@ export const isClutter = (path: string): boolean => CLUTTER.test(path);
 /** The user's files that are to be embedded, and those that are left beside the executable. */
 export class Selection {
   readonly files = new Map<string, Naming>();
+  /** Why each file is in, in words. */
+  readonly why = new Map<string, string>();
+  private unexplained: string[] = [];
+  /** Tracked files that the program is not seen to need. A run that asks for one says so. */
+  readonly unneeded = new Set<string>();
+  /** Declared files that this checkout lacks. */
+  absentTracked: string[] = [];
+  /** The files that are imported for their text or bytes. */
+  readonly importedContents = new Set<string>();
   readonly folders = new Set<string>();
   /** Each with the reason. */
   readonly beside = new Map<string, Reason>();
@@ -58,6 +67,12 @@ export class Selection {
     return [...this.files].flatMap(([file, naming]) => (naming === 'alone' ? file : []));
   }
 
+  /** Gives the reason for all that has been added since the last call. The first reason for a file stands. */
+  explain(reason: string): void {
+    for (const file of this.unexplained) if (!this.why.has(file)) this.why.set(file, reason);
+    this.unexplained = [];
+  }
+
   /** Whether a clone has the folder, so that the program may create a file there and take the folder for granted. */
   isFolderOfClone(folder: string): boolean {
     return isFolder(folder) && !this.isTooWide(folder) && !this.context.rules.git.isIgnored(folder);
@@ -71,9 +86,12 @@ export class Selection {
 
   addFile(file: string, naming: Naming): void {
     const { rules, project } = this.context;
+    this.unexplained.push(file);
     if (isInstalled(file)) return this.addInstalled(file);
     if (rules.isAbsentFromInstall(file)) return void this.absent.add(file);
     const reason = file === project.entry ? undefined : rules.reasonToLeave(file);
+    // The file just built for another `bin` is no secret.
+    if (reason && isBuiltFile(file)) return;
     if (reason) this.leaveOut(file, reason, naming !== 'alone');
     const isBetterNamed = NAMINGS.indexOf(naming) > NAMINGS.indexOf(this.files.get(file) as Naming);
     if (!reason && isBetterNamed && !rules.isEarlierBuild(file)) this.files.set(file, naming);
@@ -106,7 +124,7 @@ export class Selection {
     const packages = rules.isAsPublished && isInstalled(`${folder}/`) ? productionPackages(project) : undefined;
     const isInInstall = (file: string): boolean =>
       packages ? packages.has(project.packageOf(realpathSync.native(file)) as Package) : !rules.isUnpublished(file);
-    const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || rules.git.isPublished(file));
+    const wanted = files.filter((file) => !isClutter(file.slice(folder.length)) || rules.publication.declares(file));
     this.addFiles(wanted.filter((file) => !isBuiltFile(file) && isInInstall(file)));
   }
 

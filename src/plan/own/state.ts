@@ -2,13 +2,12 @@
 
 import { dirname, join } from 'node:path';
 import { isDatabase } from '../../contract/layout.js';
-import { isFile, isScript } from '../../project/files.js';
+import { isFile, isLog, isScript } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
 import { HOLE } from '../../project/path-patterns.js';
 import type { GraphNode } from '../module-graph.js';
 import type { StateRules } from './file-rules.js';
 import { matcherOf, ownPathsAmong, sourceOfPattern, type UsedPath } from './path-uses.js';
-import { isLog } from './rules/checkout.js';
 import type { Reason } from './rules/reasons.js';
 
 const PLACEHOLDERS = ['.gitkeep', '.keep'];

@@ -31,6 +31,10 @@ export function bring({ project, isExternal }: Context, specifier: string, from:
   return found ? [{ ...found, specifier, from, reason }] : [];
 }
 
+/** A published command gets no development package that it may or may not load. */
+const isWithheld = ({ development }: Context, graph: ModuleGraph, owner: Package): boolean =>
+  development.isWithheld && development.has(owner) && !graph.holds(owner);
+
 const packagesThatComputeLoads = ({ all }: ModuleGraph): Set<Package> =>
   new Set(all.flatMap(({ module }) => (module.traits.has('computes') && module.owner) || []));
 
@@ -41,7 +45,7 @@ function declaredByRealPackages(context: Context, graph: ModuleGraph, real: Reas
   /** One that is loaded by its name comes along as any import does. An ORM's client names its command as a peer. */
   function mayLoadOptionalPeer(owner: Package, peer: Package): boolean {
     const isAuthorsTool = !!peer.json.bin && isForDevelopment(own, peer.name) && !isForDevelopment(own, owner.name);
-    return computing.has(owner) && !isAuthorsTool;
+    return computing.has(owner) && !isAuthorsTool && !isWithheld(context, graph, peer);
   }
   return [...real.keys()].flatMap((owner) =>
     owner
@@ -140,20 +144,23 @@ function installedStartingWith(prefix: string, from: string): string[] {
 }
 
 /** require(`plugin-${name}`) brings each that fits. require(name) brings what the project declares. */
-function loadedByOwnCode(context: Context, { module, reach }: GraphNode): Brought[] {
+function loadedByOwnCode(context: Context, graph: ModuleGraph, { module, reach }: GraphNode): Brought[] {
   if (reach === 'stray' || !module.traits.has('computes')) return [];
   const { project } = context;
   const reason = `${project.pathOf(module.file)} may load it by a computed name`;
-  const names = (module.uses?.computed ?? [{ text: HOLE, strings: [] }]).flatMap(({ text, strings }) => {
-    if (text.startsWith('/')) return [];
-    const [prefix = ''] = text.split(HOLE);
-    const json = project.nearestJson(module.file);
-    const fitting = prefix ? installedStartingWith(prefix, module.file) : runtimeDependencies(json);
-    const isInstalledWithIt = (name: string): boolean =>
-      !project.isCommand || prefix.startsWith(name) || !isForDevelopment(json, name);
-    return [...(prefix ? [] : strings), ...fitting.filter(isInstalledWithIt)];
-  });
-  return names.flatMap((name) => bring(context, name, module.file, reason));
+  return (module.uses?.computed ?? [{ text: HOLE, strings: [], isOptional: false }]).flatMap(
+    ({ text, strings, isOptional }) => {
+      if (text.startsWith('/')) return [];
+      const [prefix = ''] = text.split(HOLE);
+      const json = project.nearestJson(module.file);
+      const fitting = prefix ? installedStartingWith(prefix, module.file) : runtimeDependencies(json);
+      const isInstalledWithIt = (name: string): boolean =>
+        !project.isCommand || prefix.startsWith(name) || !isForDevelopment(json, name);
+      const names = [...(prefix ? [] : strings), ...fitting.filter(isInstalledWithIt)];
+      const brought = names.flatMap((name) => bring(context, name, module.file, reason));
+      return brought.filter((each) => !(isOptional && isWithheld(context, graph, each.package)));
+    },
+  );
 }
 
 /** require('eslint-plugin-' + name) in a package, where the project declares such a plugin. */
@@ -179,7 +186,7 @@ export function packagesBroughtAlong(
   return [
     ...rules.includedPackages.flatMap((name) => bring(context, name, project.entry, 'named by --include')),
     ...(isAnyComputed ? namedInStrings(context, graph, real, settings) : []),
-    ...graph.own.flatMap((node) => loadedByOwnCode(context, node)),
+    ...graph.own.flatMap((node) => loadedByOwnCode(context, graph, node)),
     ...pluginsOfPackages(context, graph),
     ...declaredByRealPackages(context, graph, real),
     ...providersOfPackages(context, graph),

@@ -33,7 +33,7 @@ export function addDependencyCommands(context: Context, graph: ModuleGraph, sele
       (name) => !isExternal(name),
     );
     for (const found of names.flatMap((name) => project.find(name, folder) ?? [])) {
-      for (const [command, path] of commandsOf(found.package.json)) {
+      for (const [command, path] of commandsOf(found.package.json, found.package.folder)) {
         const file = join(found.package.folder, path);
         if (!isFile(file) || !texts().some((text) => startsCommand(text, command))) continue;
         selection.addCommand(join(folder, 'node_modules/.bin', command), realpathSync.native(file), found.package);

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { isFile, listFiles, readStart } from '../../project/files.js';
+import { isFile, readStart } from '../../project/files.js';
 import type { Package } from '../../project/project.js';
 import type { Context } from '../context.js';
 
@@ -17,13 +17,14 @@ const NOT_LOADABLE = /\.([cm]?ts|tsx|flow|coffee|md|markdown|map|tsbuildinfo)$/i
 /** The script that a declaration file or source map describes, as `a.js` for `a.d.ts`. */
 const describedBy = (path: string): string => path.replace(/\.map$/, '').replace(/\.d\.([cm]?)ts$/, '.$1js');
 
-/** `isReadByOthers` says that other code has a path into it, as from require.resolve('dep/package.json'). */
+/** Chooses among `files`. `isReadByOthers` says that other code has a path into it, as from require.resolve('dep/package.json'). */
 export function packageFiles(
   { rules }: Context,
   { folder, json, isLinked }: Package,
+  files: string[],
   isReadByOthers: boolean,
 ): string[] {
-  const all = new Set(listFiles(folder).map((file) => file.slice(folder.length + 1)));
+  const all = new Set(files.map((file) => file.slice(folder.length + 1)));
   const scripts = [...all].filter(
     (path) => (JAVASCRIPT.test(path) || /^bin\/[^/.]+$/.test(path)) && !FOR_PEOPLE.test(path),
   );

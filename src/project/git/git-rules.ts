@@ -1,43 +1,31 @@
-import { createRequire } from 'node:module';
-import { basename, dirname, join, relative } from 'node:path';
-import type { Ignore } from 'ignore';
-import { isFile, isFolder, isInstalled, isWithin, listFiles, walk } from '../files.js';
-import { ancestors, commandsOf, type PackageJson } from '../package-json.js';
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { attempt } from '../../contract/attempt.js';
+import { isFile, isWithin } from '../files.js';
+import { ancestors } from '../package-json.js';
 import type { Project } from '../project.js';
-import { decodeText, readText } from '../read-text.js';
+import { decodeText } from '../read-text.js';
+import { IgnoreFiles } from './ignore-files.js';
 import { Repository, repositoryAbove } from './repository.js';
 
-const matcherOf = (patterns: string | string[]): Ignore =>
-  createRequire(import.meta.url)('ignore')({ ignorecase: false }).add(patterns);
-
-/** `*.{js,json}` as two patterns. */
-function withoutBraces(pattern: string): string[] {
-  const [braces, choices] = /\{([^{}]*,[^{}]*)\}/.exec(pattern) ?? [];
-  if (!braces || !choices) return [pattern];
-  return choices.split(',').flatMap((choice) => withoutBraces(pattern.replace(braces, () => choice)));
+interface Tracked {
+  /** The files, with those of submodules. */
+  index: string[];
+  /** The same, and their folders. */
+  paths: Set<string>;
+  byName?: Map<string, string[]>;
 }
 
-/** npm reads `files` as .gitignore patterns from the package's folder, but a later `!` holds inside a folder too. */
-function publishedMatcherOf(json: PackageJson): (path: string) => boolean {
-  const listed = Array.isArray(json.files) ? json.files.map(String) : [];
-  const rules = [...listed.flatMap(withoutBraces), ...commandsOf(json).map(([, path]) => path)].map((pattern) => {
-    const isNegated = pattern.startsWith('!');
-    // `!*.map` means any depth, and `!(a|b)` in a glob is taken for any name.
-    const glob = pattern.replace(/^!/, '').replace(/[!@+?*]\(.*?\)/g, '*');
-    return { isNegated, matcher: matcherOf(isNegated && !glob.includes('/') ? glob : glob.replace(/^(\.?\/)?/, '/')) };
-  });
-  return (path) => rules.findLast(({ matcher }) => matcher.ignores(path))?.isNegated === false;
-}
-
-/** What git tracks and ignores around the project, and what `files` in its package.json publishes. */
+/** What git tracks and ignores around the project. A link is judged by the file that it leads to. */
 export class GitRules {
   private readonly top: string;
   private readonly tops = new Map<string, string | undefined>();
   private readonly repositories = new Map<string, Repository>();
   private readonly own: Repository | undefined;
-  private readonly matchers = new Map<string, Ignore | undefined>();
+  private readonly tracked = new Map<Repository, Tracked>();
   private readonly covered = new Map<string, boolean>();
-  private published: ((path: string) => boolean) | undefined;
+  private readonly reals = new Map<string, string>();
+  private judge: Repository | IgnoreFiles | undefined;
 
   constructor(private readonly project: Project) {
     this.own = this.repositoryAt(project.folder);
@@ -55,64 +43,126 @@ export class GitRules {
   }
 
   /** Whether git knows the project. Before the first `git add`, an untracked file says nothing. */
-  private get tracksProject(): boolean {
+  get tracksProject(): boolean {
     return [this.project.entry, this.project.fileAt('package.json')].some((each) => this.isTracked(each));
   }
 
+  /** Each file in the index of the project's repository and of its submodules. */
+  get index(): string[] {
+    return this.own ? this.trackedIn(this.own).index : [];
+  }
+
+  /** Where a path leads through links. One that leads nowhere stands for itself. */
+  realOf(path: string): string {
+    if (!this.reals.has(path)) this.reals.set(path, attempt(() => realpathSync.native(path)) ?? path);
+    return this.reals.get(path) as string;
+  }
+
   isIgnored(path: string): boolean {
-    return this.isCovered(path) && !this.isTracked(path);
+    return !this.isTracked(path) && this.isCovered(path);
   }
 
   isTracked(path: string): boolean {
-    return !!this.own?.tracked.has(path);
+    const real = this.realOf(path);
+    const repository = isWithin(real, this.top) ? this.own : this.repositoryOfLinked(real);
+    // The clone of a project has no other repository beside it.
+    const leavesClone = isWithin(path, this.top) && !isWithin(real, this.top);
+    return !!repository && !leavesClone && this.trackedIn(repository).paths.has(real);
   }
 
   /** Whether a clone lacks a file that nothing ignores. Where git cannot be run, any file may be such a one. */
   isUntracked(file: string): boolean {
     const canTell = this.tracksProject || !!this.failure;
-    return canTell && isWithin(file, this.top) && !this.isTracked(file) && !this.isIgnored(file);
-  }
-
-  /** The project's files in a clone. Where git does not know the project, `.gitignore` decides. */
-  filesOfClone(): string[] {
-    const { folder } = this.project;
-    if (!this.tracksProject) {
-      const entries = walk(folder, (each) => !this.isIgnored(each));
-      return entries.flatMap(({ path, isFolder }) => (isFolder || this.isIgnored(path) ? [] : path));
-    }
-    const paths = [...(this.own?.tracked ?? [])];
-    return paths.filter((path) => isWithin(path, folder) && !isInstalled(path) && isFile(path)).sort();
+    if (!canTell || !isWithin(file, this.top)) return false;
+    return this.isTracked(file)
+      ? this.ask(file, (git, real) => git.isOnlyAnnounced(real)) === true
+      : !this.isCovered(file);
   }
 
   /** The tracked files of that name, in any folder of the path's repository. */
   namesakesOf(path: string): string[] {
-    return this.repositoryAt(dirname(path))?.filesNamed(basename(path)) ?? [];
+    const repository = this.repositoryAt(dirname(path));
+    if (!repository) return [];
+    const tracked = this.trackedIn(repository);
+    if (!tracked.byName) {
+      tracked.byName = new Map([...tracked.paths].map((each) => [basename(each), []]));
+      for (const each of tracked.paths) tracked.byName.get(basename(each))?.push(each);
+    }
+    return tracked.byName.get(basename(path)) ?? [];
   }
 
   /** What git holds for a tracked file, if the file has changed since. A change that is staged counts as held. */
   contentsBeforeChanges(file: string): Buffer | undefined {
-    return this.isTracked(file) ? this.own?.contentsBeforeChanges(file) : undefined;
+    return this.ask(file, (git, real) => git.contentsBeforeChanges(real));
   }
 
   /** A file's text in the last commit, if that has it. */
   committedTextOf(file: string): string | undefined {
-    const contents = this.repositoryAt(dirname(file))?.committedContents(file);
+    const contents = this.ask(file, (git, real) => git.committedContents(real));
     return contents && decodeText(contents);
+  }
+
+  /** A file's text in the index, if a filter has transformed it on the way there. */
+  transformedTextOf(file: string): string | undefined {
+    const contents = this.ask(file, (git, real) => git.transformedContents(real));
+    return contents?.toString();
   }
 
   /** Whether the text was committed anywhere in the file's repository, as in the source that it is compiled from. */
   isCommittedNear(file: string, text: string): boolean {
-    return !!this.repositoryAt(dirname(file))?.hasCommitted(text);
+    return !!this.ask(file, (git) => git.hasCommitted(text));
   }
 
   /** Whether a rule matches it or a folder above it, though git may still track it or some of its files. */
   isCovered(path: string): boolean {
+    // A repository above may ignore the whole project, which says nothing about the files in it.
+    if (isWithin(this.project.folder, path)) return false;
     if (!this.covered.has(path)) {
-      // A repository above may ignore the whole project, which says nothing about the files in it.
-      const isJudged = isWithin(path, this.top) && !isWithin(this.project.folder, path);
-      this.covered.set(path, isJudged && (this.isCovered(dirname(path)) || this.matchesRule(path)));
+      const [folder, real] = [dirname(path), this.realOf(path)];
+      this.covered.set(path, false);
+      const isMatched = (): boolean => this.realOf(folder) === folder && !!this.judgeIn(folder)?.covers(path);
+      this.covered.set(path, this.isCovered(folder) || isMatched() || (real !== path && this.isCovered(real)));
     }
     return !!this.covered.get(path);
+  }
+
+  private ask<Answer>(file: string, question: (git: Repository, real: string) => Answer): Answer | undefined {
+    const real = this.realOf(file);
+    const repository = this.repositoryAt(dirname(real));
+    return repository && question(repository, real);
+  }
+
+  private trackedIn(repository: Repository): Tracked {
+    const known = this.tracked.get(repository);
+    if (known) return known;
+    const index = repository.paths.flatMap((path) => {
+      const inner = repository.isSubmodule(path) ? this.repositoryAt(path) : undefined;
+      return inner && inner !== repository ? this.trackedIn(inner).index : path;
+    });
+    const paths = new Set(index);
+    for (const path of paths) paths.add(dirname(path));
+    this.tracked.set(repository, { index, paths });
+    return this.trackedIn(repository);
+  }
+
+  /** Who knows the ignore rules for what lies in a folder. */
+  private judgeIn(folder: string): Repository | IgnoreFiles | undefined {
+    if (!isWithin(folder, this.top)) return this.repositoryOfLinked(folder);
+    const nearest = this.repositoryAt(folder);
+    if (nearest && nearest !== this.own && !nearest.failure) return nearest;
+    if (!this.judge) {
+      const { top, project } = this;
+      const judge = this.own && !this.failure ? this.own : new IgnoreFiles(top);
+      const ignoresProject = ancestors(project.folder).some((each) => !isWithin(top, each) && judge.covers(each));
+      this.judge = ignoresProject ? new IgnoreFiles(project.folder) : judge;
+    }
+    return this.judge;
+  }
+
+  /** That of a package from `npm link`, and not one of dotfiles that happens to lie above it. */
+  private repositoryOfLinked(path: string): Repository | undefined {
+    const repository = this.repositoryAt(path);
+    return repository && isFile(join(repository.top, 'package.json')) ? repository : undefined;
   }
 
   private repositoryAt(folder: string): Repository | undefined {
@@ -120,45 +170,5 @@ export class GitRules {
     const top = this.tops.get(folder);
     if (top && !this.repositories.has(top)) this.repositories.set(top, new Repository(top));
     return top ? this.repositories.get(top) : undefined;
-  }
-
-  /** Whether `files` or `bin` names it. Without `files` npm publishes everything, which says nothing. */
-  isPublished(file: string): boolean {
-    const { json, folder } = this.project;
-    if (!isWithin(file, folder) || file === folder) return false;
-    this.published ??= publishedMatcherOf(json);
-    return this.published(relative(folder, file) + (isFolder(file) ? '/' : ''));
-  }
-
-  publishedFiles(): string[] {
-    const { project } = this;
-    const isAlways = (file: string): boolean => /^(package\.json|readme|licen[sc]e)[^/]*$/i.test(project.pathOf(file));
-    return listFiles(project.folder).filter((file) => isAlways(file) || this.isPublished(file));
-  }
-
-  /** The nearest `.gitignore` that speaks of the path decides. */
-  private matchesRule(path: string): boolean {
-    const folders = ancestors(dirname(path)).filter((each) => isWithin(each, this.top) && this.matcherIn(each));
-    const slash = folders.length > 0 && isFolder(path) ? '/' : '';
-    for (const folder of folders) {
-      const { ignored, unignored } = this.matcherIn(folder)?.test(relative(folder, path) + slash) ?? {};
-      const coversProject = ignored && !isWithin(folder, this.project.folder) && this.ignoresProject(folder);
-      if (unignored || (ignored && !coversProject)) return !unignored;
-    }
-    return false;
-  }
-
-  private ignoresProject(folder: string): boolean {
-    const path = relative(folder, this.project.folder);
-    return !path.startsWith('..') && !!this.matcherIn(folder)?.ignores(`${path}/`);
-  }
-
-  private matcherIn(folder: string): Ignore | undefined {
-    if (!this.matchers.has(folder)) {
-      const files = ['.git/info/exclude', '.gitignore'].map((name) => join(folder, name)).filter(isFile);
-      const text = files.map((file) => readText(file, true)).join('\n');
-      this.matchers.set(folder, text ? matcherOf(text) : undefined);
-    }
-    return this.matchers.get(folder);
   }
 }

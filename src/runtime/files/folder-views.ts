@@ -15,6 +15,7 @@ const fs: typeof Fs = require('node:fs');
 
 function entriesOf(overlay: Overlay, folder: string): Fs.Dirent[] | undefined {
   const spot = overlay.spotOf(folder);
+  if (spot) overlay.omissions.noteRead(spot.path, () => overlay.readable(spot), true);
   return spot && overlay.listing(spot);
 }
 

@@ -113,8 +113,23 @@ export class ModuleMap {
   hookRequire(): void {
     const loader = Module as unknown as { _resolveFilename(...args: [string, Parent, boolean, Options]): string };
     const native = loader._resolveFilename;
-    loader._resolveFilename = (request, parent, isMain, options) =>
-      this.resolve(request, parent, options, (name, from, more) => native.call(Module, name, from, isMain, more));
+    loader._resolveFilename = (request, parent, isMain, options) => {
+      try {
+        return this.resolve(request, parent, options, (name, from, more) =>
+          native.call(Module, name, from, isMain, more),
+        );
+      } catch (error) {
+        this.noteFailure(`${request}`, parent?.filename ?? '');
+        throw error;
+      }
+    };
+  }
+
+  private noteFailure(request: string, parentFile: string): void {
+    const { omissions } = this.overlay;
+    if (!isAbsolute(request) && !isRelative(request)) return omissions.notePackage(request);
+    const path = this.pathOf(resolve(dirname(parentFile), request));
+    if (path) omissions.noteModule([...ENDINGS.map((ending) => path + ending), path.replace(/js(x?)$/, 'ts$1')]);
   }
 
   /** `@/commands/up`, by tsconfig's `paths`. */

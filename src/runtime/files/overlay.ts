@@ -5,6 +5,7 @@ import { isFolderAt, OURS, statsOf } from '../disk/disk.js';
 import { isLent, isTrustedAt, LEDGER, readLedger } from '../disk/overrides.js';
 import { near, type ProjectPaths, type Spot, withParents } from '../rooms/project-paths.js';
 import type { Room } from '../rooms/room.js';
+import { Omissions } from './omissions.js';
 import { Removals } from './removals.js';
 
 const { UV_DIRENT_DIR, UV_DIRENT_FILE } = constants as unknown as Record<string, number>;
@@ -21,6 +22,7 @@ export interface Workplace {
 
 export class Overlay {
   readonly removals: Removals;
+  readonly omissions: Omissions;
   /** Git-ignored folders whose counterpart this run made in passing. Their files stay in sight until it ends. */
   readonly keptInSight = new Set<string>();
   workplace?: Workplace;
@@ -30,12 +32,14 @@ export class Overlay {
     readonly room: Room,
   ) {
     this.removals = new Removals(paths);
+    this.omissions = new Omissions(paths);
   }
 
   /** Gives nothing for a path that is none of the guard's business. */
   spotOf(given: string, isWrite = false): Spot | undefined {
     const { paths, room } = this;
     const spot = room.spotOf(given);
+    if (spot && !isWrite && paths.layout.omitted) this.omissions.noteRead(spot.path, () => this.readable(spot));
     if (!spot || isAbsolute(given)) return spot;
     // readFileSync('package.json') was not built from the program's location, so a real file there is the one meant.
     const isAlwaysEmbedded = paths.isFixed(spot.path) || !room.rightsOver(spot.path).read;

@@ -18,7 +18,10 @@ const asidePrefix = ({ layout }: ProjectPaths): string => `${OURS}of-${layout.co
 export const asideOf = (paths: ProjectPaths, file: string): string =>
   join(dirname(file), asidePrefix(paths) + basename(file));
 
-export function commandRoom(paths: ProjectPaths, { name, leftOut, named, unpublished }: CommandLayout): Room {
+export function commandRoom(
+  paths: ProjectPaths,
+  { name, leftOut, named, unpublished, listedScripts }: CommandLayout,
+): Room {
   const { roots } = paths;
   const privateTop = `${roots.privateTop}`;
   const buildName = basename(dirname(roots.tree));
@@ -63,7 +66,8 @@ export function commandRoom(paths: ProjectPaths, { name, leftOut, named, unpubli
     if (hasWritten(path)) return ALL_RIGHTS;
     // Its embedded `templates/page.html` is not its user's.
     if (paths.kindOf(path) === 'own') return NO_RIGHTS;
-    if (isIn(leftOut, path) || paths.kindOf(path) === 'default') return READ_AND_LOAD;
+    if (isIn(leftOut, path) || (paths.kindOf(path) === 'default' && !listedScripts.includes(path)))
+      return READ_AND_LOAD;
     if (isIn(unpublished, path) && !claims.isAnyIn(path)) return NO_RIGHTS;
     return isUnder(roots.beside(path), roots.home) || isIn(named, path) ? READ_AND_LOAD : READ_ONLY;
   }

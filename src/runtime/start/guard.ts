@@ -41,6 +41,8 @@ export function installGuard(roots: Roots, layout: Layout, isFirst: boolean): Gu
   guardChildren(overlay, modules, provider);
   if (roots.hasTree) modules.hookRequire();
   if (roots.hasTree && roots.start.registersHooks) modules.hookRegister();
+  if (layout.omitted?.packages.length)
+    process.on('uncaughtExceptionMonitor', (error) => overlay.omissions.noteError(error));
   syncBuiltinESMExports();
 
   function handOver(name: string): string {

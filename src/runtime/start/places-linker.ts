@@ -152,7 +152,9 @@ export function createPlacesLinker(
         createRequire(roots.inTree(path))(located.startsWith('file:') ? fileURLToPath(located) : located),
       );
     }
-    const namespace = (await (isExternal ? importExternal : native)(located, options)) as {
+    const loading = (isExternal ? importExternal : native)(located, options);
+    if (isExternal) loading.catch((error) => guard?.overlay.omissions.noteError(error));
+    const namespace = (await loading) as {
       default?: { __esModule?: boolean };
     };
     // As under tsx, TypeScript gets the `default` of compiled CommonJS.

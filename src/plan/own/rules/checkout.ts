@@ -4,6 +4,7 @@ import { statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { attempt } from '../../../contract/attempt.js';
 import { sourceBehindStub } from '../../../project/compiled-source.js';
+import type { Publication } from '../../../project/declared/publication.js';
 import { isFile, isModuleFile, isScript, isWithin, readStart } from '../../../project/files.js';
 import type { GitRules } from '../../../project/git/git-rules.js';
 import type { Project } from '../../../project/project.js';
@@ -18,8 +19,6 @@ const GENERATED_FOLDER = /(?<![a-z])(gen(erated)?|build|dist|out(put)?|libs?)(?!
 const SOURCE_ENDINGS = ['.ts', '.mts', '.cts', '.tsx', '.js', '.mjs', '.cjs', '.jsx', '.coffee'];
 const RELATIVE_LOAD = /\b(?:require|import|from)\s*\(?\s*["'](\.[^"']+)/g;
 
-export const isLog = (path: string): boolean => /\.(log|pid)([.-][\d.-]+)?(\.gz)?$|(^|\/)logs?\/[^/]+$/.test(path);
-
 export const isShort = (file: string): boolean =>
   (attempt(() => statSync(file).size) ?? Infinity) <= LARGEST_SETTINGS_BYTES;
 
@@ -30,6 +29,7 @@ export class Checkout {
   constructor(
     private readonly project: Project,
     private readonly git: GitRules,
+    private readonly publication: Publication,
   ) {}
 
   /** `dist/` when git ignores it, and it holds the program or is published. */
@@ -37,12 +37,18 @@ export class Checkout {
     if (!this.git.isIgnored(path)) return false;
     const top = this.topIgnoredOf(path);
     const isInIgnoredFolder = top !== path || !isFile(path);
-    return isInIgnoredFolder && (this.holdsProgram(top) || this.git.isPublished(path));
+    return isInIgnoredFolder && (this.holdsProgram(top) || this.publication.declares(path));
   }
 
   /** `dist`, for a program that is started from there. */
   outputFolderOfEntry(): string | undefined {
     return this.isBuildOutput(this.project.entry) ? this.topIgnoredOf(this.project.entry) : undefined;
+  }
+
+  /** The ignored folder of the project that holds a module. */
+  outputFolderOf(module: string): string | undefined {
+    const isInIgnoredFolder = isWithin(module, this.project.folder) && this.git.isIgnored(dirname(module));
+    return isInIgnoredFolder && this.git.isCovered(dirname(module)) ? this.topIgnoredOf(dirname(module)) : undefined;
   }
 
   /** Data in `dist/` that no tracked file is named like. A run has put it there, more likely than a build step. */
@@ -133,6 +139,6 @@ export class Checkout {
 
   /** Whether a clone lacks it, even after the project's build step. */
   isAuthorsOwn(path: string): boolean {
-    return this.git.isIgnored(path) && !this.isBuildOutput(path) && !this.git.isPublished(path);
+    return this.git.isIgnored(path) && !this.isBuildOutput(path) && !this.publication.declares(path);
   }
 }

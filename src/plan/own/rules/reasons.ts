@@ -1,4 +1,4 @@
-import type { Cause } from '../../contents.js';
+import type { Cause } from '../../contents/contents.js';
 
 /** Each reason for which one of the user's files stays out, in the summary's words, with its kind. */
 const CAUSES = {
@@ -6,6 +6,7 @@ const CAUSES = {
   'may be a secret': 'secret',
   'holds no secret, but was not asked for': 'unasked',
   'over 1 MB, and the code does not name it': 'unasked',
+  'a link to what git does not track': 'local',
   'absent at build time': 'absent',
   'ignored by git': 'local',
   'ignored by git, and written by the program': 'state',

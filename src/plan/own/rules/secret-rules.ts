@@ -2,7 +2,8 @@
 // any credential, and code for well-known tokens alone, since `credentials: 'include'` is no secret.
 
 import { basename } from 'node:path';
-import { isFile, isModuleFile } from '../../../project/files.js';
+import type { Publication } from '../../../project/declared/publication.js';
+import { isFile, isInstalled, isModuleFile } from '../../../project/files.js';
 import type { GitRules } from '../../../project/git/git-rules.js';
 import type { PackageJson } from '../../../project/package-json.js';
 import type { Project } from '../../../project/project.js';
@@ -23,13 +24,18 @@ export class SecretRules {
     private readonly project: Project,
     private readonly git: GitRules,
     private readonly checkout: Checkout,
+    private readonly publication: Publication,
   ) {}
 
   /** What is compiled or copied from a secret is one too, and so is its source map. */
   isSecret(file: string): boolean {
     if (!this.answers.has(file)) {
       const source = file.endsWith('.map') ? file.slice(0, -'.map'.length) : this.checkout.sourceOfBuilt(file);
-      const holdsOne = isModuleFile(file) ? this.isSecretScript(file) : this.isSecretData(file);
+      const real = this.git.realOf(file);
+      const holdsOne =
+        (real !== file && !isInstalled(real) && this.isSecret(real)) ||
+        this.isProtectedByFilter(file) ||
+        (isModuleFile(file) ? this.isSecretScript(file) : this.isSecretData(file));
       this.answers.set(file, holdsOne || (!!source && isFile(source) && this.isSecret(source)));
     }
     return !!this.answers.get(file);
@@ -49,11 +55,21 @@ export class SecretRules {
     return excerpt.tokens().some((token) => !this.git.isCommittedNear(excerpt.file, token));
   }
 
+  /** git-crypt encrypts a whole file on its way into git, and SOPS each value. */
+  private isProtectedByFilter(file: string): boolean {
+    const held = this.git.transformedTextOf(file);
+    if (held === undefined) return false;
+    const excerpt = new Excerpt(file);
+    const hidden = excerpt.without(held);
+    const sharesNoLine = excerpt.without('').isSameAs(hidden);
+    return !hidden.isEmpty && (sharesNoLine || hidden.holdsCredential() || hidden.holdsOpaqueValue());
+  }
+
   private isSecretData(file: string): boolean {
     const { git } = this;
     const path = this.project.pathOf(file);
     // An ignored `.env.example` is the author's own copy.
-    const isSharedSample = isSample(path) && (!git.isIgnored(file) || git.isPublished(file));
+    const isSharedSample = isSample(path) && (!git.isIgnored(file) || this.publication.declares(file));
     if (hasSecretName(path) && !isSharedSample) return !this.isHarmlessVariables(file);
     if (MANIFEST.test(basename(file))) return false;
     const excerpt = new Excerpt(file);

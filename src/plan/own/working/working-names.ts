@@ -63,6 +63,12 @@ function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
   return [...strings, ...settings].filter(isSpeltAsRelativePath);
 }
 
+/** The script's arguments and the values of its variables, which count as strings of the code. */
+export function wordsOfScript({ project, options }: Context): string[] {
+  const words = project.origin === 'script' ? [...(options.arg ?? []), ...Object.values(options.env ?? {})] : [];
+  return words.flatMap((word) => word.replace(/^--?[\w-]+=/, '').split(',')).filter((word) => /^[^-]/.test(word));
+}
+
 /** `template: views/mail.hbs` in settings, or `psql -f sql/report.sql` in a shell script. */
 export function namedInFile(file: string): string[] {
   return isFile(file) && (isSettingsData(file) || isForInterpreter(file)) && !isScript(file) ? pathsIn(file) : [];

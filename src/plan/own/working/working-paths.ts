@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { isCode } from '../../../analysis/source-module.js';
 import type { Warning } from '../../../options/polyglot-error.js';
-import { isFolder, isInstalled, isScript, isWithin, listFiles } from '../../../project/files.js';
+import { isFile, isFolder, isInstalled, isScript, isWithin, listFiles } from '../../../project/files.js';
 import { ancestors } from '../../../project/package-json.js';
 import { asPattern, filesMatching, fixedPart, HOLE } from '../../../project/path-patterns.js';
 import type { Context } from '../../context.js';
@@ -25,6 +25,16 @@ const isAuthorsOwnData = ({ rules }: Context, path: string): boolean =>
   !isBuiltFile(path) &&
   !rules.includedFiles.has(path);
 
+/** readFileSync('node_modules/theme/theme.css'). A list of folders to pass over names no more than a package. */
+function addDependencyPath(context: Context, selection: Selection, pattern: string, isSeen: boolean): string[] {
+  const path = fixedPart(pattern);
+  const [, name, rest] = /^node_modules\/((?:@[^/]+\/)?[^.@/][^/]*)(.*)/.exec(context.project.pathOf(path)) ?? [];
+  const owner = name ? context.project.find(name, context.project.folder)?.package : undefined;
+  if (!owner || !existsSync(path) || !(isSeen || (rest && !context.development.has(owner)))) return [];
+  selection.addFiles(isFile(path) ? [path] : filesMatching(pattern));
+  return [path];
+}
+
 /** Embeds what the pattern names, and gives the paths by which the job is to find it. `isSeen` says that it goes to `fs`. */
 function addWorkingPattern(
   context: Context,
@@ -42,11 +52,12 @@ function addWorkingPattern(
     selection.addFiles(files);
     return files;
   }
+  if (isInstalled(path)) return addDependencyPath(context, selection, pattern, isSeen);
   const node = graph.get(path);
   const isImportedCode = node?.reach === 'certain' && node.module.format !== 'json';
   const isUnlikely =
     isImportedCode ||
-    isClutter(`${project.pathOf(path)}${isFolder(path) ? '/' : ''}`) ||
+    (isClutter(`${project.pathOf(path)}${isFolder(path) ? '/' : ''}`) && !(context.declared && isFile(path))) ||
     basename(path) === 'package.json';
   if (!isInProject(context, selection, path) || (isUnlikely && !isSeen) || isBuiltFile(path)) return [];
   if (pattern.includes(HOLE) && isFolder(path)) {
@@ -137,7 +148,12 @@ export function addWorkingPaths(
   const namedFromPlace = new Set([...selection.files.keys(), ...selection.beside.keys()].flatMap(ancestors));
 
   const isSeenInside = matcherOf(relative.filter(goesToFs));
+  // `node report.js test/pages` means the folder, which the list would leave out.
+  for (const word of context.project.origin === 'script' ? (context.options.arg ?? []) : [])
+    if (isClutter(`${word}/`) && word.includes('/') && context.rules.git.isTracked(project.fileAt(word)))
+      seen.add(patternOf(word));
   const patterns = new Set([...seen, ...built, ...guessNames(context, graph, selection, settings).map(patternOf)]);
+  const namedByState = new Set<string>();
   for (const pattern of patterns) {
     const isGuess = !seen.has(pattern) && !namedFromPlace.has(fixedPart(pattern));
     const paths = isGuess
@@ -145,13 +161,20 @@ export function addWorkingPaths(
       : addWorkingPattern(context, graph, selection, pattern, seen.has(pattern));
     if (paths.length === 0 && built.includes(pattern))
       paths.push(...addWorkingModule(context, graph, selection, pattern));
-    for (const text of paths.flatMap(namedInFile)) patterns.add(patternOf(text));
+    for (const path of paths) {
+      const named = namedInFile(path).map(patternOf);
+      if (context.rules.reasonAsState(path))
+        for (const each of named) if (!patterns.has(each)) namedByState.add(fixedPart(each));
+      for (const each of named) patterns.add(each);
+    }
     for (const path of paths) {
       if (!selection.changesFolder && !namedFromPlace.has(path)) selection.fromWorkingFolder.set(path, 'only');
       else if (seen.has(pattern)) selection.fromWorkingFolder.set(path, 'also');
       else if (!selection.fromWorkingFolder.has(path)) selection.fromWorkingFolder.set(path, 'perhaps');
     }
   }
+  // What the author's state names is more of the same.
+  for (const path of namedByState) if (selection.beside.has(path)) selection.incidental.add(path);
   addFilesBesideEntry(context, selection, relative);
 }
 
@@ -159,7 +182,7 @@ export function addWorkingPaths(
 export function findBothWays(context: Context, selection: Selection): void {
   const { project, rules, options } = context;
   const tracked = [...selection.files].flatMap(([file, naming]) =>
-    naming === 'tracked' && options.dataDir !== '.' ? file : [],
+    naming === 'listed' && options.dataDir !== '.' ? file : [],
   );
   for (const file of project.entryFolder === project.folder ? [] : [...rules.includedFiles, ...tracked]) {
     const isAbove = isInProject(context, selection, file) && !isWithin(file, project.entryFolder);

@@ -8,6 +8,8 @@ export interface EmbeddedFile {
   outside?: string;
   /** The program has changed it in the checkout, so it is as git holds it. */
   isAsCommitted?: boolean;
+  /** Why it is in, in words. Absent in what an earlier release built. */
+  why?: string;
 }
 
 /**
@@ -32,6 +34,8 @@ export interface BesideFile {
   cause?: Cause;
   /** The code does not name it. It only lies among files that were embedded. */
   isIncidental?: boolean;
+  /** The project has no such file. */
+  isAbsent?: boolean;
 }
 
 /** A third-party package in the file. */
@@ -48,6 +52,25 @@ export interface EmbeddedPackage {
   treatment: 'bundled' | 'carried';
   /** Why it is carried. */
   reason?: string;
+  /** Why it is in at all. Absent in what an earlier release built. */
+  why?: string;
+}
+
+/** A file or folder that the program reads, and that is not embedded. */
+export interface SuppliedFile {
+  /** The author's own copy, which need not exist. It is relative to the project's folder. */
+  path: string;
+  /** Where to put it, from the executable's folder. */
+  outside: string;
+  reason: string;
+  /** It holds variables. */
+  isDotenv?: boolean;
+}
+
+/** What the server must supply. */
+export interface Supply {
+  variables: { name: string; description: string }[];
+  files: SuppliedFile[];
 }
 
 /** The `contents` section, which only `inspect` reads. */
@@ -60,6 +83,7 @@ export interface Contents {
   packages: EmbeddedPackage[];
   /** Paths that the code names, and that were left to be found outside the file. */
   beside: BesideFile[];
+  supply: Supply;
   /** Why the user's own modules are real files. Absent if they are linked. */
   unbundled?: string;
 }
