@@ -210,7 +210,7 @@ test('the commands of one package share a summary', () => {
   });
   assert.match(
     polyglot(['build'], { cwd }).stderr,
-    /^Embedded files:\n( {2}.*\n)* {2}words\.txt.*\nBuilt dist\/a.*\nBuilt dist\/b.*\n$/,
+    /^Embedded files:\n( {2}.*\n)* {2}words\.txt.*\n( {2}.*\n)*Built dist\/a.*\nBuilt dist\/b.*\n$/,
   );
 });
 

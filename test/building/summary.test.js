@@ -90,7 +90,7 @@ test('the commands of a package share one summary', () => {
   const cwd = folder({ 'a.js': cli, 'b.js': cli, 'words.txt': '', 'package.json': { bin: { a: 'a.js', b: 'b.js' } } });
   assert.match(
     polyglot(['build'], { cwd }).stderr,
-    /^Embedded files:\n( {2}.*\n)* {2}words\.txt +0 B\nBuilt dist\/a.*\nBuilt dist\/b.*\n$/,
+    /^Embedded files:\n( {2}.*\n)* {2}words\.txt +0 B\n( {2}.*\n)*Built dist\/a.*\nBuilt dist\/b.*\n$/,
   );
 });
 

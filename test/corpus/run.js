@@ -8,10 +8,13 @@
 // `inputs` names files under inputs/, `packages` are those that the user has installed beside them, such as a plugin,
 // `exit` is the status that the unbundled program ends with (default 0), `flags` is for a program that no build could
 // get right unaided, and `unsteady` matches the files whose bytes differ from run to run.
+//
+// In place of `entry`, a case may have a `project`: a folder that is committed to git and built with no entry. It is
+// compared with its command `bin` or, if it names none, with `npm start`.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import {
@@ -67,22 +70,41 @@ async function runCase(sources, each, place, home, command, extraEnv) {
   return { status, stderr: steady(stderr), stdout, files: describeFiles(cwd, unsteady) };
 }
 
+function namedEntry(work, { entry }, outputFolder) {
+  const loader = /\.[cm]?tsx?$/.test(entry) ? ['--import', TSX] : [];
+  const file = join(outputFolder, 'tool');
+  return { cwd: work, unbundled: [process.execPath, ...loader, join(work, entry)], words: [entry, '-o', file], file };
+}
+
+async function checkout(work, { name, project, bin }, outputFolder) {
+  const cwd = join(work, 'checkouts', name);
+  remove(cwd);
+  fs.cpSync(join(work, project), cwd, { recursive: true, verbatimSymlinks: true });
+  const commit = 'git init -q && git add . ":!node_modules" && git -c user.name=a -c user.email=a@b commit -qm a';
+  await run(['sh', '-c', commit], { cwd });
+  const unbundled = bin
+    ? [join(work, 'node_modules/.bin', bin)]
+    : ['npm', 'start', '--silent', '--no-update-notifier', '--prefix', cwd];
+  return { cwd, unbundled, words: ['-o', `${outputFolder}/`], file: join(outputFolder, bin ?? basename(project)) };
+}
+
 async function prepareCase({ work, scratch }, each) {
   const place = folder(scratch, each.name);
-  const loader = /\.[cm]?tsx?$/.test(each.entry) ? ['--import', TSX] : [];
-  const unbundled = [process.execPath, ...loader, join(work, each.entry)];
+  const outputFolder = join(place, 'built/apps/here');
+  const { cwd, unbundled, words, file } = await (each.project ? checkout : namedEntry)(work, each, outputFolder);
   const expected = await runCase(work, each, place, 'plain', unbundled, {
     TSX_TSCONFIG_PATH: join(work, 'tsconfig.json'),
   });
   if (expected.status !== (each.exit ?? 0) || !expected.stdout.trim()) {
     return { ...each, fault: `the unbundled program exits ${expected.status}: ${expected.stderr}` };
   }
-  const file = join(place, 'built/apps/here/tool');
   const flags = [...(each.flags ?? []), ...(options['no-bundle'] ? ['--no-bundle'] : [])];
-  const build = await run([process.execPath, CLI, 'build', each.entry, '-o', file, '--json', ...flags], { cwd: work });
-  return build.status === 0
-    ? { ...each, expected, place, file, built: JSON.parse(build.stdout) }
-    : { ...each, fault: `the build ends with ${build.status}: ${build.stderr}` };
+  const build = await run([process.execPath, CLI, 'build', ...words, '--json', ...flags], { cwd });
+  if (build.status !== 0) return { ...each, fault: `the build ends with ${build.status}: ${build.stderr}` };
+  const results = [JSON.parse(build.stdout)].flat();
+  // A package may have other commands.
+  for (const { output } of results) if (output !== file) remove(output);
+  return { ...each, expected, place, file, built: results.find(({ output }) => output === file) };
 }
 
 async function judge({ hidden }, each) {
@@ -95,7 +117,7 @@ async function judge({ hidden }, each) {
   }
   const left = fs
     .readdirSync(join(place, 'built'), { recursive: true })
-    .filter((name) => !/^apps(\/here(\/tool)?)?$/.test(name));
+    .filter((name) => !['apps', 'apps/here', `apps/here/${basename(file)}`].includes(name));
   if (left.length > 0) return `it leaves ${left} beside the executable`;
 }
 

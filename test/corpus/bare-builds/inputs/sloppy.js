@@ -1,0 +1,2 @@
+var a = 1
+if (a == null) { b = 2; }
