@@ -9,8 +9,8 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** A signal that comes during `write` takes effect after it. At any other time, no handler of ours delays one. */
 export async function holdingSignals(write: () => void): Promise<void> {
-  let held: NodeJS.Signals | undefined;
-  const hold = (signal: NodeJS.Signals): void => void (held = signal);
+  const held: NodeJS.Signals[] = [];
+  const hold = (signal: NodeJS.Signals): number => held.push(signal);
   const unhandled = SIGNALS.filter((signal) => process.listenerCount(signal) === 0);
   for (const signal of unhandled) process.on(signal, hold);
   try {
@@ -19,7 +19,7 @@ export async function holdingSignals(write: () => void): Promise<void> {
     // Node hears of a signal between two turns.
     for (let turn = 0; turn < 2; turn++) await new Promise(setImmediate);
     for (const signal of unhandled) process.off(signal, hold);
-    if (held) process.kill(process.pid, held);
+    if (held[0]) process.kill(process.pid, held[0]);
   }
 }
 
