@@ -1,11 +1,12 @@
 import { ownerOf } from '../analysis/source-module.js';
+import { runsOnNode } from '../project/files.js';
 import { platformsOf } from '../project/native/binaries.js';
 import type { Context } from './context.js';
 import { checkLoads } from './load-errors.js';
 import { type GraphNode, ModuleGraph } from './module-graph.js';
 import { type Choice, chooseOwnFiles } from './own/choose-files.js';
 import { findPathUses, followPathsEverywhere } from './own/path-uses.js';
-import { canRunScripts, findOwnScripts, runsOnNode } from './own/scripts.js';
+import { canRunScripts, findOwnScripts } from './own/scripts.js';
 import { findSettingsImports, type SettingsImports } from './own/settings-scripts.js';
 import { findStateRules } from './own/state.js';
 import { type Brought, packagesBroughtAlong, scriptsNamedInPackage } from './packages/brought-along.js';

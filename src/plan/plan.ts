@@ -118,10 +118,10 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     ...preloads.warnings,
     ...graph.own.flatMap(({ module, reach }) => (reach === 'certain' ? module.warnings : [])),
     ...gathered.warnings,
-    ...warnOfIgnoredData(
-      context,
-      held.filter((file) => kinds.get(file) === 'default'),
-    ),
+    ...warnOfIgnoredData(context, [
+      ...held.filter((file) => kinds.get(file) === 'default'),
+      ...[...selection.ignoredInPackages].filter((file) => native.files.has(file)),
+    ]),
     ...warnOfAbsentGit(context, held.length + selection.beside.size > 0),
     ...warnOfEmbeddedTokens(context, held),
     ...warnOfUndeclared(context, selection, [...held, ...graph.running.map(({ module }) => module.file)]),

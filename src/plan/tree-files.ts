@@ -33,7 +33,7 @@ export async function packageFilesOf(
   );
   const readByOthers = new Set([...selection.installed.values(), ...resolved.map(({ module }) => module.owner)]);
   async function filesOf(owner: Package): Promise<(readonly [string, Package])[]> {
-    const all = owner.isLinked ? await filesOfLinked(context, graph, owner) : listFiles(owner.folder);
+    const all = owner.isLinked ? await filesOfLinked(context, graph, selection, owner) : listFiles(owner.folder);
     return packageFiles(context, owner, all, readByOthers.has(owner)).map((file) => [file, owner] as const);
   }
   const whole = (await Promise.all([...real.keys()].map((owner) => (owner ? filesOf(owner) : [])))).flat();

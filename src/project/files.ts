@@ -23,6 +23,9 @@ export const namesIn = (folder: string): string[] => (attempt(() => readdirSync(
 export const isModuleFile = (path: string): boolean =>
   isScript(path) || (!extname(path) && !!attempt(() => SETS_EXPORTS.test(`${readStart(path, 4096)}`)));
 
+export const runsOnNode = (file: string): boolean =>
+  isScript(file) || (!extname(file) && !!attempt(() => /^#!.*\b(node|tsx)\b/.test(readStart(file, 100).toString())));
+
 /** A negative `from` counts from the end. */
 export function readStart(file: string, length: number, from = 0): Buffer {
   const descriptor = openSync(file, 'r');

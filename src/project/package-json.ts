@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
 import type { PathConditions, PathConditionsMap } from 'resolve-pkg-maps';
 import { PolyglotError } from '../options/polyglot-error.js';
-import { listFiles } from './files.js';
+import { listFiles, runsOnNode } from './files.js';
 import { displayPath, readText } from './read-text.js';
 
 type Dependencies = Record<string, string>;
@@ -65,11 +65,13 @@ export const runtimeDependencies = (json: PackageJson): string[] =>
     ...json.peerDependenciesMeta,
   });
 
-/** npm makes a command of each file in `directories.bin`. */
-function commandsInFolder({ directories }: PackageJson, folder: string): Record<string, string> {
-  const files = typeof directories?.bin === 'string' ? listFiles(join(folder, directories.bin)) : [];
-  const paths = files.map((file) => relative(folder, file)).filter((path) => !/(^|\/)\./.test(path));
-  return Object.fromEntries(paths.map((path) => [basename(path), path]));
+/** npm makes a command of each file in `directories.bin`. A private package that has a `start` is never installed. */
+function commandsInFolder({ directories, scripts, ...json }: PackageJson, folder: string): Record<string, string> {
+  if (typeof directories?.bin !== 'string' || (json.private && scripts?.start)) return {};
+  const paths = listFiles(join(folder, directories.bin))
+    .filter(runsOnNode)
+    .map((file) => relative(folder, file));
+  return Object.fromEntries(paths.filter((path) => !/(^|\/)\./.test(path)).map((path) => [basename(path), path]));
 }
 
 /** Each command of the package in `folder`, with the path of its file from there. */

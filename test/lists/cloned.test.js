@@ -221,4 +221,39 @@ test('--verbose, --json and inspect say why each file and package is in', () => 
       assert.match(text, row);
 });
 
+test('a link to a path that only the server has is no absent file, and a private job keeps its start script', () => {
+  const json = { private: true, directories: { bin: 'bin' }, scripts: { start: 'node job.js' } };
+  const built = bareBuild(
+    repository({ 'package.json': json, 'job.js': '', 'bin/seed.js': '', uploads: { link: '/srv/none' } }),
+  );
+  assert.equal([built.kind, built.warned], ['job', '']);
+});
+
+test('a workspace’s package loses no file in silence', () => {
+  const lib = `const read = (name) => require('fs').readFileSync(require('path').join(__dirname, name), 'utf8');
+    module.exports = (name) => (name === 'key' ? read('creds.json') : read(name) + read('geo.dat'))`;
+  const top = repository(
+    {
+      'package.json': { workspaces: ['app', 'lib'] },
+      'app/package.json': { name: 'app', scripts: { start: 'node job.js' }, dependencies: { lib: '*' } },
+      'app/job.js': `console.log(require('lib')(process.argv[2] ?? 'templates/a.txt'))`,
+      'lib/package.json': { name: 'lib', files: ['index.js'] },
+      'lib/index.js': lib,
+      'lib/templates/a.txt': 'A',
+      'lib/more/b.txt': 'B',
+      '.gitignore': 'node_modules\n*.dat\ncreds.json',
+    },
+    {
+      'lib/geo.dat': 'G',
+      'lib/other.dat': 'OTHER',
+      'lib/creds.json': { password: 'hunter22' },
+      'node_modules/lib': { link: '../lib' },
+    },
+  );
+  const built = bareBuild(join(top, 'app'));
+  assert.equal([succeeds(built.run()), built.holds('OTHER'), built.supplied], ['AG\n', false, ['../lib/creds.json']]);
+  assert.match(built.warned, '../lib/geo.dat is ignored by git, and was embedded');
+  assert.match(built.run(['more/b.txt']).stderr, '--include ../lib/more/b.txt');
+});
+
 test.run();

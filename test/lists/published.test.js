@@ -65,6 +65,7 @@ test('directories.bin and publishConfig.bin make a command', () => {
       'package.json': { name: 'pkg', main: 'lib.js', ...json },
       'lib.js': '',
       'bin/tool': '#!/usr/bin/env node\nconsole.log(1)',
+      'bin/deploy.sh': '#!/bin/sh',
     };
     const tool = bareBuild(repository(files));
     assert.equal([tool.kind, succeeds(tool.run())], ['command', '1\n']);

@@ -75,4 +75,20 @@ test('check supplies nothing else, so a gap in the list fails it', () => {
   assert.equal([status, /a.key +it may be a secret/.test(stderr)], [1, true]);
 });
 
+test('of the files that a computed name may mean, it has those of the job’s stage', () => {
+  const all = Object.fromEntries(
+    ['.env', '.env.bak', '.env.test', '.env.staging', '.env.staging.local'].map((name) => [name, 'A=1']),
+  );
+  const flow = installed('flow', { 'index.js': `exports.pattern = '.env[.stage][.local]'` });
+  const suppliedFor = (code) =>
+    bareBuild(
+      repository(job('NODE_ENV=staging node job.js', code, { '.gitignore': '.env*\nnode_modules' }), {
+        ...all,
+        ...flow,
+      }),
+    ).supplied.sort();
+  assert.equal(suppliedFor(`require('flow')`), ['.env', '.env.staging', '.env.staging.local']);
+  assert.equal(suppliedFor('process.loadEnvFile()'), ['.env']);
+});
+
 test.run();

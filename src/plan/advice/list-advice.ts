@@ -25,8 +25,13 @@ function listed(files: string[], spell = displayPath, separator = ', '): string 
   );
 }
 
-const warningOn = (files: string[], word: (names: string, first: string) => string): Warning[] =>
-  files.length > 0 ? [{ message: word(listed(files), `${[...files].sort()[0]}`) }] : [];
+function warningOn(
+  files: string[],
+  word: (names: string, flags: { include: string; exclude: string }) => string,
+): Warning[] {
+  const flags = { include: listed(files, includeFlagFor, ' '), exclude: listed(files, excludeFlagFor, ' ') };
+  return files.length > 0 ? [{ message: word(listed(files), flags) }] : [];
+}
 
 /** `embedded` has the user's files and modules. Those that git ignores have a warning of their own. */
 export function warnOfUndeclared(
@@ -47,18 +52,18 @@ export function warnOfUndeclared(
   return [
     ...warningOn(
       found.filter((file) => rules.isUnpublished(file)),
-      (names, first) =>
-        `${names} was embedded because the code names it, but "files" in package.json does not publish it. Add it to "files", or keep it with ${includeFlagFor(first)}.`,
+      (names, { include }) =>
+        `${names} was embedded because the code names it, but "files" in package.json does not publish it. Add it to "files", or keep it with ${include}.`,
     ),
     ...warningOn(
       found.filter((file) => isPacked && publication.packed.omits(file)),
-      (names, first) =>
-        `${names} was embedded, but npm pack leaves it out, so an install lacks it. Keep it with ${includeFlagFor(first)}, or add ${excludeFlagFor(first)}.`,
+      (names, { include, exclude }) =>
+        `${names} was embedded, but npm pack leaves it out, so an install lacks it. Keep it with ${include}, or add ${exclude}.`,
     ),
     ...warningOn(
       found.filter((file) => isCloned && git.tracksProject && git.isUntracked(file) && !git.isTracked(file)),
-      (names, first) =>
-        `${names} was embedded, but git does not track it, so a clone lacks it. Add it to git, keep it with ${includeFlagFor(first)}, or add ${excludeFlagFor(first)}.`,
+      (names, { include, exclude }) =>
+        `${names} was embedded, but git does not track it, or what it links to, so a clone lacks it. Add it to git, keep it with ${include}, or add ${exclude}.`,
     ),
   ];
 }
@@ -70,13 +75,13 @@ export function warnOfAbsentTracked({ rules }: Context, selection: Selection, he
   return [
     ...warningOn(
       selection.absentTracked.filter((file) => !rules.matchesExclude(file)),
-      (names, first) =>
-        `git tracks ${names}, which this checkout lacks, and so does the built file. Fetch it with git restore, git submodule update --init or git sparse-checkout disable. If the program does without it, use git rm or add ${excludeFlagFor(first)}.`,
+      (names, { exclude }) =>
+        `git tracks ${names}, which this checkout lacks, and so does the built file. Fetch it with git restore, git submodule update --init or git sparse-checkout disable. If the program does without it, use git rm or add ${exclude}.`,
     ),
     ...warningOn(
       held.filter(isLfsPointer),
-      (names, first) =>
-        `${names} is only a Git LFS pointer, and not the file itself. Run git lfs pull, or add ${excludeFlagFor(first)}.`,
+      (names, { exclude }) =>
+        `${names} is only a Git LFS pointer, and not the file itself. Run git lfs pull, or add ${exclude}.`,
     ),
   ];
 }

@@ -14,8 +14,14 @@ import { causeOf, type Reason } from '../own/rules/reasons.js';
 import type { Plan } from '../plan.js';
 import type { SuppliedFile, Supply } from './contents.js';
 
-/** '.env.' + stage */
-const COMPUTES_DOTENV_NAME = /["'`/]\.env\.?(["'`]\s*\+|\$\{)/;
+/** '.env.' + stage, or the pattern '.env[.stage]' */
+const COMPUTES_DOTENV_NAME = /["'`/]\.env\.?(["'`]\s*\+|\$\{|\[)/;
+
+/** Of `.env.production`, `.env.test` and `.env.bak`, a computed name means the stage that the job runs in. */
+function isForThisStage({ context: { options } }: Plan, file: string): boolean {
+  const stage = basename(file).replace(/^\.env\.?|\.?local$/g, '');
+  return ['', options.env?.NODE_ENV ?? 'production', ...Object.values(options.env ?? {})].includes(stage);
+}
 
 /** Those that `--dotenv` or Node's `--env-file` names. */
 function namedDotenvs({ context: { options, project }, nodeFlags, kinds }: Plan): SuppliedFile[] {
@@ -35,12 +41,15 @@ function namedDotenvs({ context: { options, project }, nodeFlags, kinds }: Plan)
 }
 
 /** A package finds `.env.local` in the working folder by a name that it puts together. */
-function dotenvsOfPackages({ context: { project, rules }, graph, selection, kinds }: Plan): SuppliedFile[] {
+function dotenvsOfPackages(plan: Plan): SuppliedFile[] {
+  const { graph, selection, kinds } = plan;
+  const { project, rules } = plan.context;
   const files = project.isCommand ? [] : filesIn(project.folder).filter((file) => isDotenvName(file));
   const isRead = (file: string): boolean =>
     graph.all.some(
       ({ module: { code } }) =>
-        COMPUTES_DOTENV_NAME.test(code) ||
+        (COMPUTES_DOTENV_NAME.test(code) && isForThisStage(plan, file)) ||
+        (basename(file) === '.env' && /\bloadEnvFile\(\s*\)/.test(code)) ||
         ['"', "'", '`'].some((quote) => code.includes(basename(file) + quote) && code.includes('cwd')),
     );
   return files
@@ -50,12 +59,9 @@ function dotenvsOfPackages({ context: { project, rules }, graph, selection, kind
 }
 
 /** Gives a test for the left-out paths that the program reads, and cannot make by itself. */
-function neededBy({
-  context: { project, rules },
-  graph,
-  selection,
-  usedPaths,
-}: Plan): (path: string, reason: Reason) => boolean {
+function neededBy(plan: Plan): (path: string, reason: Reason) => boolean {
+  const { graph, selection, usedPaths } = plan;
+  const { project, rules } = plan.context;
   const matcherFor = (use: string) => matcherOf(usedPaths.filter((each) => each.use === use));
   const [isRead, isProbed, isWritten] = [matcherFor('read'), matcherFor('probe'), matcherFor('write')];
   const edges = graph.all.flatMap(({ edges }) => edges).filter(({ target }) => target.is === 'beside');
@@ -70,12 +76,18 @@ function neededBy({
   const isNamedByOwnCode = (file: string): boolean =>
     graph.running.some(({ module }) => module.strings.some((text) => basename(text) === basename(file)));
 
+  /** A package's usual `.env` is not read where the code names another. */
+  function isExpectedDotenv(file: string): boolean {
+    const hasOther = [...selection.beside.keys()].some((each) => /(^|[./])env\b/.test(basename(each)) && isFile(each));
+    return isDemanded(file) || (!hasOther && (hasSample(file) || isNamedByOwnCode(file)));
+  }
+
   return (path, reason) => {
     const cause = causeOf(reason);
     if (cause === 'state' || cause === 'unasked' || isLog(project.pathOf(path)) || isBuiltFile(path)) return false;
     if (isWritten(path) && !(cause === 'secret' && isDemanded(path))) return false;
-    if (!existsSync(path))
-      return isDotenvName(path) ? hasSample(path) || isNamedByOwnCode(path) : isDemanded(path) && !isDatabase(path);
+    if (!existsSync(path)) return isDotenvName(path) ? isExpectedDotenv(path) : isDemanded(path) && !isDatabase(path);
+    if (selection.incidental.has(path) && isDotenvName(path) && !isForThisStage(plan, path)) return false;
     // The author's `config/local.json`, in a folder that the job reads.
     if (selection.incidental.has(path))
       return (

@@ -23,7 +23,7 @@ export interface UsedPath {
 const MOST_ORIGINS = 40;
 /** Each is parsed again. */
 const MOST_FOLLOWED_MODULES = 400;
-const WRITES_FILES = /\b((write|append)File(Sync)?|createWriteStream)\b/;
+export const WRITES_FILES = /\b((write|append)File(Sync)?|createWriteStream)\b/;
 
 export const sourceOfPattern = (pattern: string): string => pattern.split(/\0+/).map(escapeRegExp).join('.*');
 

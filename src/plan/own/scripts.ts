@@ -1,8 +1,8 @@
 // Which embedded scripts may run. Any other is data: it is not parsed or edited, and it brings no package.
 
-import { dirname, extname, join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
-import { isScript, namesIn, needsCompiling, readStart } from '../../project/files.js';
+import { namesIn, needsCompiling, readStart, runsOnNode } from '../../project/files.js';
 import type { Context } from '../context.js';
 import type { GraphNode, ModuleGraph, Reach } from '../module-graph.js';
 import { isStray } from '../packages/brought-along.js';
@@ -19,9 +19,6 @@ const MINIFIED_LINE_LENGTH = 500;
 const LISTS_FOLDERS = /\b(readdir|opendir|glob|globby)(Sync)?\b|["'](fast-glob|tinyglobby)["']/;
 /** Where a project keeps what its developers run. */
 const FOR_DEVELOPERS = /^(docs?|website|scripts?|tools?|bench(marks?)?|demos?|infra|deploy)\//;
-
-export const runsOnNode = (file: string): boolean =>
-  isScript(file) || (!extname(file) && !!attempt(() => /^#!.*\b(node|tsx)\b/.test(readStart(file, 100).toString())));
 
 /** An embedded script is mere text unless something can load or start it by its path. */
 export const canRunScripts = (graph: ModuleGraph): boolean =>

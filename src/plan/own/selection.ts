@@ -36,6 +36,8 @@ export class Selection {
   private unexplained: string[] = [];
   /** Tracked files that the program is not seen to need. A run that asks for one says so. */
   readonly unneeded = new Set<string>();
+  /** What git ignores in a linked package, and is embedded because its code names it. */
+  readonly ignoredInPackages = new Set<string>();
   /** Declared files that this checkout lacks. */
   absentTracked: string[] = [];
   /** The files that are imported for their text or bytes. */

@@ -1,4 +1,6 @@
 // The files that a clone has under a folder, by git's index. Where git does not know the project, `.gitignore` decides.
+import { existsSync, lstatSync } from 'node:fs';
+import { attempt } from '../../contract/attempt.js';
 import { isDatabase } from '../../contract/layout.js';
 import { isFile, isFolder, isInstalled, isLog, isWithin, walk } from '../files.js';
 import type { GitRules } from '../git/git-rules.js';
@@ -30,7 +32,8 @@ export function readCloneList(git: GitRules, folder: string): CloneList {
   }
   for (const path of git.index.filter(isListed)) {
     const isLink = git.realOf(path) !== path;
-    if (isLink && !git.isTracked(path)) list.leadingOut.push(path);
+    const isDangling = !existsSync(path) && !!attempt(() => lstatSync(path));
+    if (isDangling || (isLink && !git.isTracked(path))) list.leadingOut.push(path);
     else if (isFile(path)) list.files.push(path);
     else if (!isLink) list.absent.push(path);
     else if (isFolder(path) && !isWithin(path, git.realOf(path)))
