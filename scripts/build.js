@@ -6,7 +6,7 @@ import { build, transformSync } from 'esbuild';
 const PARTS = {
   boot: ['boot', 'body', 'eval-start', 'stack', 'relaunch'],
   cache: ['cache', 'prune', 'unpack', 'code-cache'],
-  start: ['loader', 'own-release', 'places'],
+  start: ['loader', 'own-release', 'places', 'steps-before'],
   scripted: ['scripted'],
   job: ['settings', 'lock'],
   'job/supervisor': ['supervisor'],

@@ -5,6 +5,7 @@ import { givenFlagsOf } from './executable/given-flags.js';
 import { assertNotAnInput, outputPath } from './executable/output-path.js';
 import { readPrelude } from './executable/prelude.js';
 import { renderExecutable } from './executable/render.js';
+import { keepForeignFile, warnOfReplacedJob } from './executable/replaced-file.js';
 import {
   checkSettings,
   noteOnCertificates,
@@ -24,9 +25,10 @@ import type { PlanOptions } from './plan/context.js';
 import { makePlan, type Plan } from './plan/plan.js';
 import { nodeFloor } from './plan/requirements.js';
 import { assertOutputFits } from './plan/size-limit.js';
-import { isFile, isFolder, isInstalled } from './project/files.js';
+import { isFile, isFolder, isInstalled, runsOnNode } from './project/files.js';
 import { readNodeFlags } from './project/node-flags.js';
 import { type Origin, Project } from './project/project.js';
+import { displayPath } from './project/read-text.js';
 import { openCache } from './runtime/cache/cache-folders.js';
 import type { ScriptBuild } from './scripts/script-build.js';
 
@@ -57,6 +59,14 @@ function existingFile(path: string, role: string): string {
   );
 }
 
+function fileToRunFirst(path: string): string {
+  const file = existingFile(path, 'file for --before');
+  if (runsOnNode(file)) return file;
+  throw usageError(
+    `--before takes a JavaScript or TypeScript file, and ${path} is neither. Start it from such a file, with child_process.execSync.`,
+  );
+}
+
 /** A package that esbuild fails on is planned again as real files. */
 async function planAndLink(project: Project, options: PlanOptions, inputs: Set<string>): Promise<[Plan, Bundle]> {
   const plan = await makePlan(project, options, inputs);
@@ -75,19 +85,24 @@ async function warningsOf(plan: Plan, scripted: ScriptBuild | undefined): Promis
   const { project, options } = plan.context;
   const { main, scripts } = project.json;
   if (!scripted && !(project.isCommand ? !isInstalled(project.entry) : (scripts?.start ?? main))) return plan.warnings;
-  const { warnOfStaleOutput, warnOfUnreadDotenvs, withOfferOfBareBuild } = await loadScripts();
+  const { warnOfStaleOutput, warnOfScript, withOfferOfBareBuild } = await loadScripts();
   if (scripted)
-    return [...scripted.warnings, ...warnOfUnreadDotenvs(plan, scripted), ...warnOfStaleOutput(plan), ...plan.warnings];
+    return [...scripted.warnings, ...warnOfScript(plan, scripted), ...warnOfStaleOutput(plan), ...plan.warnings];
   if (project.isCommand) return [...warnOfStaleOutput(plan), ...plan.warnings];
   return options.includeTracked ? plan.warnings : withOfferOfBareBuild(plan);
 }
 
-async function buildGiven(asked: BuildOptions, inputs: Set<string>, origin: Origin): Promise<BuildResult> {
+async function buildGiven(
+  asked: BuildOptions,
+  inputs: Set<string>,
+  origin: Origin,
+  hasOwnName: boolean,
+): Promise<BuildResult> {
   const startedAt = performance.now();
   const spell = (name: string): string => `option "${name}"`;
   const flags = parseOptions(asked, spell);
   const { script } = flags;
-  const scripts = script ? await loadScripts() : undefined;
+  const scripts = script || flags.before ? await loadScripts() : undefined;
   const scripted = script ? scripts?.scriptBuildOf(script, asked) : undefined;
   const given = scripted?.options ?? asked;
   const options = parseOptions(given, spell);
@@ -109,21 +124,36 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>, origin: Orig
     options.target ?? (await nodeFloor(project.nearestJson(entry, (json) => json.name || json.engines).engines?.node));
   const nodeFlags = readNodeFlags(entry, options.nodeFlag);
 
+  const steps = (options.before ?? []).flatMap((text) => scripts?.readBefore(text) ?? []);
+  const stepsBefore = steps.map(({ path, args }) => ({ file: fileToRunFirst(path), args }));
+
   const [plan, bundle] = await planAndLink(
     project,
-    { ...options, output, node: floor, nodeFlags, openCache, unlinkable: new Map() },
+    {
+      ...options,
+      output,
+      node: floor,
+      nodeFlags,
+      openCache,
+      stepsBefore,
+      envFiles: scripted?.dotenvs,
+      unlinkable: new Map(),
+    },
     inputs,
   );
-  const env = { ...(scripted && scripts?.defaultsFor(plan, scripted)), ...options.env };
+  const ofScript = scripted && scripts?.settingsFor(plan, scripted);
+  const env = { ...(ofScript?.env ?? options.env) };
+  const inHome = [...(ofScript?.inHome ?? []), ...steps.flatMap((step) => step.inHome)];
   const { node, nodes, platforms } = plan;
   const warnings = [...warnOfBareTimes(given), ...(await warningsOf(plan, scripted))];
+  if (!hasOwnName || (script && asked.output?.endsWith('/'))) warnings.push(...warnOfReplacedJob(output, script));
   assertNotAnInput(output, inputs);
   if (options.failOnWarn && warnings.length > 0) {
     throw new PolyglotError(
       `nothing was written, because of --fail-on-warn:\n${warnings.map(withPosition).join('\n')}`,
     );
   }
-  const settings = settingsOf(plan, bundle.contents, env);
+  const settings = settingsOf(plan, bundle.contents, { ...ofScript, env, inHome });
   const pieces = await renderExecutable(bundle, {
     shebang: options.shebang ?? '/bin/sh',
     node,
@@ -138,7 +168,9 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>, origin: Orig
   });
   const size = pieces.reduce((sum, piece) => sum + piece.length, 0);
   assertOutputFits(size, bundle.contents);
-  await holdingSignals(() => writeAtomically(output, pieces, options.mode));
+  const notes = [...(scripted?.notes ?? []), ...bundle.notes, ...noteOnCertificates(plan, bundle.contents)];
+  const makeRoom = (): void => void notes.push(...(hasOwnName ? [] : keepForeignFile(output)));
+  await holdingSignals(() => writeAtomically(output, pieces, options.mode, makeRoom));
   return {
     output,
     size,
@@ -146,20 +178,29 @@ async function buildGiven(asked: BuildOptions, inputs: Set<string>, origin: Orig
     node: describeNode(node),
     ...describeMachines(plan),
     ...bundle.contents,
-    command: scripts?.equivalentCommand({ ...given, env }),
+    // No flag gives several env files, or a path in the home folder.
+    command:
+      scripted &&
+      scripts?.equivalentCommand(
+        ofScript?.dotenvs || ofScript?.inHome?.length
+          ? { ...asked, entry: displayPath(scripted.folder) }
+          : { ...given, env },
+      ),
     warnings,
-    notes: [...bundle.notes, ...noteOnCertificates(plan, bundle.contents)],
+    notes,
   };
 }
 
-/** Builds, and adds every file that the result depends on to `inputs`, even on failure. `origin` says what named the entry. */
+/** Builds, and adds every file that the result depends on to `inputs`, even on failure. `origin` says what named the
+ * entry, and `hasOwnName` that the user named the output. */
 export async function buildTracking(
   options: BuildOptions,
   inputs: Set<string>,
   origin: Origin = 'entry',
+  hasOwnName = !!options?.output,
 ): Promise<BuildResult> {
   try {
-    return await buildGiven(options, inputs, origin);
+    return await buildGiven(options, inputs, origin, hasOwnName);
   } catch (error) {
     throw failure(`build ${options?.entry ?? options?.script}`, error);
   }

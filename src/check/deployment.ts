@@ -39,6 +39,7 @@ export function deploy(subject: Subject, sandbox: Sandbox, args: string[]): Depl
   const [dataDir, chdir, dotenv] = [start.dataDir, settings.chdir, settings.dotenv].map(
     (path) => path && placeOf(path),
   );
+  const dotenvs = settings.dotenvs?.map((each) => ({ ...each, path: placeOf(each.path) }));
   const cwd = chdir || (startsInOwnFolder ? own : sandbox.cwd);
   const files = sandbox.commonFiles();
   sandbox.addWorkingFolder(files, cwd);
@@ -53,7 +54,7 @@ export function deploy(subject: Subject, sandbox: Sandbox, args: string[]): Depl
 
   const checked: CheckedRun = {
     file: copy,
-    settings: { chdir, dotenv, log: '', ping: '', quietSuccess: false, retries: 0 },
+    settings: { chdir, dotenv, dotenvs, log: '', ping: '', quietSuccess: false, retries: 0 },
   };
   const isDataDirReal = /^\/|^~.*\.\./.test(start.dataDir ?? '');
   const preload = `--require ${JSON.stringify(sandbox.probe)} ${process.env.NODE_OPTIONS || (settings.env?.NODE_OPTIONS ?? '')}`;

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
-import picomatch from 'picomatch';
 import { attempt } from '../contract/attempt.js';
 import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isBuiltFile } from '../plan/own/file-rules.js';
 import { sourceOfCompiled } from '../project/compiled-source.js';
-import { isFile, isFolder, namesIn } from '../project/files.js';
+import { workspacesOf } from '../project/declared/workspaces.js';
+import { isFile } from '../project/files.js';
 import { commandsOf, type PackageJson, readPackageJson } from '../project/package-json.js';
-import { displayPath, readText } from '../project/read-text.js';
+import { displayPath } from '../project/read-text.js';
 
 /**
  * Some packages are published from `dist/`, with a copy of their package.json, and name their `bin` from there. One that
@@ -44,44 +44,16 @@ export function binBuilds(
   });
 }
 
-const DEEPEST_PACKAGE = 5;
-
-/** The globs of a workspace's packages: npm's, Yarn's and Bun's from package.json, and pnpm's from its own file. */
-function workspaceGlobs(folder: string, json: PackageJson): string[] {
-  const { workspaces } = json as { workspaces?: string[] | { packages?: string[] } };
-  const yaml = attempt(() => readText(join(folder, 'pnpm-workspace.yaml'))) ?? '';
-  // The list may be a block of `- item` lines or `[one, two]`.
-  const [, list = ''] = /^packages:(.*(?:\n(?:[ \t-].*)?)*)/m.exec(yaml.replace(/\r|(^|\s)#.*/g, '')) ?? [];
-  const fromPnpm = list.split(/[\s[\],'"]+/).filter((word) => word && word !== '-');
-  const all = [(Array.isArray(workspaces) ? workspaces : workspaces?.packages) ?? [], fromPnpm].flat();
-  return all.map((glob) => `${glob}`.replace(/^(!?)\.\/|\/$/g, '$1'));
-}
-
-/** Paths from `root`. */
-function foldersUnder(root: string, parent = ''): string[] {
-  if (parent.split('/').length > DEEPEST_PACKAGE) return [];
-  return namesIn(join(root, parent))
-    .filter((name) => name !== 'node_modules' && !name.startsWith('.') && isFolder(join(root, parent, name)))
-    .flatMap((name) => [join(parent, name), ...foldersUnder(root, join(parent, name))]);
-}
-
 /** For a folder with nothing of its own to build. If it is a workspace's root, this names the packages that have. */
 export function assertNotWorkspaceRoot(folder: string, json: PackageJson): void {
-  const globs = workspaceGlobs(folder, json);
-  const wanted = globs.filter((glob) => glob && !glob.startsWith('!'));
-  if (wanted.length === 0) return;
-  const ignore = globs.filter((glob) => glob.startsWith('!')).map((glob) => glob.slice(1));
-  const isMember = picomatch(wanted, { ignore });
-  const choices = foldersUnder(folder)
-    .filter((path) => isMember(path))
-    .flatMap((path) => {
-      const member = attempt(() => readPackageJson(join(folder, path))) ?? {};
-      const bins = commandsOf(member, join(folder, path)).map(([command]) => command);
-      const commands = bins.length > 0 || !member.scripts?.start ? bins : ['npm start'];
-      return commands.length > 0
-        ? `\n  polyglot build ${displayPath(join(folder, path))}  (${commands.join(', ')})`
-        : [];
-    });
+  const members = workspacesOf(folder, json);
+  if (!members) return;
+  const choices = members.flatMap((each) => {
+    const member = attempt(() => readPackageJson(each)) ?? {};
+    const bins = commandsOf(member, each).map(([command]) => command);
+    const commands = bins.length > 0 || !member.scripts?.start ? bins : ['npm start'];
+    return commands.length > 0 ? `\n  polyglot build ${displayPath(each)}  (${commands.join(', ')})` : [];
+  });
   throw usageError(
     choices.length > 0
       ? `this is the root of a workspace. Build one of its packages that have a "bin" or a "start" script:${choices.join('')}`

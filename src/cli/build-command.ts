@@ -39,10 +39,10 @@ async function buildAll(given: Partial<BuildOptions>, flags: Flags, inputs: Set<
   // The commands of one package hold much the same, and share a summary.
   const isOneKit = builds.length > 1 && builds.every(({ isBin }) => isBin);
   const results: BuildResult[] = [];
-  for (const { isBin, ...options } of builds) {
+  for (const { isBin, hasOwnName, ...options } of builds) {
     const result = await withProgress(
       () => `Building ${options.script ?? options.entry}: ${inputs.size} files read,`,
-      buildTracking(options, inputs, isBin ? 'bin' : 'entry'),
+      buildTracking(options, inputs, isBin ? 'bin' : 'entry', hasOwnName),
     );
     if (flags.json) sayWarnings(result);
     else if (!isOneKit) saySummary(result, !!flags.verbose);

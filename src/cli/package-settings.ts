@@ -9,7 +9,9 @@ import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isFolder } from '../project/files.js';
 import { ancestors, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
-import { hasStart, readScript } from '../scripts/read-script.js';
+import { readBefore } from '../scripts/before.js';
+import { asWord } from '../scripts/equivalent-command.js';
+import { hasStart, otherScripts, readScript } from '../scripts/read-script.js';
 import { assertNotWorkspaceRoot, binBuilds } from './bin-builds.js';
 
 type Given = Partial<BuildOptions>;
@@ -30,15 +32,24 @@ function fromFolder(folder: string, tool: unknown, where: string): Given {
   const isPackage = (pattern: string): boolean => !/^[./]|\*/.test(pattern) && !existsSync(join(folder, pattern));
   const rebase = (pattern: string): string =>
     isHere || isPackage(pattern) ? pattern : relative('.', resolve(folder, pattern));
+  function rebaseBefore(text: string): string {
+    const { path, args, inHome } = readBefore(text, folder);
+    const words = args.map((word) => (inHome.includes(word) ? word.replace(/(?<=^~\/).+/s, asWord) : asWord(word)));
+    return [asWord(rebased(path)), ...words].join(' ');
+  }
   return {
     ...settings,
+    before: parsed.before?.map((text) => (isHere ? text : rebaseBefore(text))),
     include: parsed.include?.map(rebase),
     exclude: parsed.exclude?.map((glob) => (glob.startsWith('./') && !isHere ? `./${rebase(glob)}` : rebase(glob))),
   };
 }
 
 /** The builds that a command asks for: its flags over the "polyglot" settings of the nearest package.json. */
-export function buildsFor({ entry: named, ...rest }: Given): (BuildOptions & { isBin?: boolean })[] {
+export function buildsFor({
+  entry: named,
+  ...rest
+}: Given): (BuildOptions & { isBin?: boolean; hasOwnName?: boolean })[] {
   const isPackage = !!named && isFolder(named);
   const flags: Given = isPackage || !named ? rest : { ...rest, entry: named };
   const folder = isPackage
@@ -66,11 +77,19 @@ export function buildsFor({ entry: named, ...rest }: Given): (BuildOptions & { i
     if (build.script) return fromScript(build, build.script);
     const found = build.entry
       ? [build]
-      : binBuilds(folder, json, build.output).map((bin) => ({ ...build, ...bin, isBin: true }));
+      : binBuilds(folder, json, build.output).map((bin) => ({
+          ...build,
+          ...bin,
+          isBin: true,
+          hasOwnName: !!build.output,
+        }));
     if (found.length > 0) return found;
     // The root of a workspace often has a script that only starts one of its packages.
     if (!attempt(() => readScript('start', json, folder))) assertNotWorkspaceRoot(folder, json);
-    if (hasStart(json)) return fromScript(build, 'start');
+    if (hasStart(json, resolve(folder))) return fromScript(build, 'start');
+    const others = otherScripts(json, resolve(folder));
+    if (others)
+      throw usageError(`package.json has no "bin" and no "start" script. Build one of its other scripts:${others}`);
     if (isPackage)
       throw new PolyglotError(
         `the entry ${named} is a folder, and has no package.json with a "bin" or a "start" script. Name a file.`,

@@ -23,6 +23,15 @@ export interface Settings {
   /** Names, each with its description. */
   requireEnv?: Record<string, string>;
   dotenv?: string;
+  /**
+   * A script's files, if it has several. A later one wins, and `dotenv` is one of them. `held` names the variables of one
+   * that git holds: their values are among the defaults, and count while the server has no such file.
+   */
+  dotenvs?: { path: string; held?: string[] }[];
+  /** The arguments and defaults, each beginning with `~`, that start from the home folder of whoever runs the file. */
+  inHome?: string[];
+  /** The files to run first, by their paths from the project's folder. */
+  before?: { path: string; args: string[] }[];
   /** Read for `requireEnv` and `ping` alone. The program gets their variables in its own way. */
   loadedDotenvs?: LoadedDotenv[];
   chdir?: string;

@@ -7,6 +7,10 @@ export const isReadAtStart = (name: string): boolean =>
 export const needsSupervisor = ({ timeoutMs, retries, quietSuccess, log, ping }: Settings): boolean =>
   !!(timeoutMs || retries || quietSuccess || log || ping);
 
+/** The files of variables that a run reads. A later one wins. */
+export const dotenvsOf = ({ dotenv, dotenvs }: Settings): NonNullable<Settings['dotenvs']> =>
+  dotenvs ?? (dotenv ? [{ path: dotenv }] : []);
+
 /** The variables that the server must set. */
 export const requiredVariables = ({ requireEnv, ping }: Settings): { name: string; description: string }[] =>
   Object.entries({

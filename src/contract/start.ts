@@ -29,6 +29,8 @@ export interface Start {
   /** Code gets at the constructor of some kind of function, and with the second at `Function` by another name. */
   makesFunctions?: boolean;
   renamesFunction?: boolean;
+  /** A package asks in these ways whether TypeScript can be loaded, and is told what tsx would tell it. */
+  typeScriptSigns?: ('preload' | 'extension')[];
   startsWorkers?: boolean;
   startsProcesses?: boolean;
   /** The tree has a `node_modules/.bin`, which goes on PATH. */

@@ -52,8 +52,12 @@ export const versionRange = ({ major, minor, abi }: NodeRequirement): { LOWEST: 
 
 function settingsLines(settings: Settings): string[] {
   if (!needsShell(settings)) return [];
+  const assignDefault = (name: string, value: string): string =>
+    settings.inHome?.includes(value)
+      ? `${assign(name, value.slice(1))}; ${name}=\${HOME-~}$${name}`
+      : assign(name, value);
   const setDefault = ([name, value]: [string, string]): string =>
-    `  [ -n "\${${name}-}" ] || { ${assign(name, value)}; export ${name}; _pg_defaulted="$_pg_defaulted ${name}"; }`;
+    `  [ -n "\${${name}-}" ] || { ${assignDefault(name, value)}; export ${name}; _pg_defaulted="$_pg_defaulted ${name}"; }`;
   return fill('settings', {
     DEFAULTS: defaultsForShell(settings).map(setDefault),
     PRELUDE: settings.prelude ? fill('prelude') : [],

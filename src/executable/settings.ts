@@ -75,7 +75,7 @@ export function statePatterns({ usedPaths, context: { project } }: Plan): string
   return [...new Set(patterns.filter((path) => !path.startsWith('../')).map(sourceOfPattern))].sort();
 }
 
-export function settingsOf(plan: Plan, contents: Contents, env: Record<string, string>): Settings | undefined {
+export function settingsOf(plan: Plan, contents: Contents, { env, dotenvs, inHome }: Settings): Settings | undefined {
   const { requireEnv, dotenv, chdir, prelude, lock, timeout, retries, retryDelay, quietSuccess, log, ping } =
     plan.context.options;
   const needsVariables = !!ping || Object.keys(requireEnv ?? {}).length > 0;
@@ -83,6 +83,12 @@ export function settingsOf(plan: Plan, contents: Contents, env: Record<string, s
     env,
     requireEnv,
     dotenv,
+    dotenvs,
+    inHome,
+    before: plan.context.options.stepsBefore.map(({ file, args }) => ({
+      path: plan.context.project.pathOf(file),
+      args,
+    })),
     loadedDotenvs: needsVariables ? loadedDotenvs(plan, contents) : undefined,
     chdir,
     args: plan.context.options.arg,

@@ -59,7 +59,9 @@ export function describeStart(plan: Plan, required: Set<GraphNode>): Start {
           graph.all.some(({ module }) => /fs\/promises|\bpromises\b/.test(module.code)))) ||
       undefined,
     ...findFunctionMakers(graph.all.map(({ module }) => module.code)),
+    typeScriptSigns: unlessEmpty(plan.typeScriptSigns),
     startsWorkers: graph.loadsBuiltin('node:worker_threads') || undefined,
-    startsProcesses: graph.loadsBuiltin('node:child_process', 'node:cluster') || undefined,
+    startsProcesses:
+      graph.loadsBuiltin('node:child_process', 'node:cluster') || options.stepsBefore.length > 0 || undefined,
   };
 }

@@ -50,6 +50,8 @@ export interface BuildOptions {
   chdir?: string;
   /** Arguments that the program gets before its user's. */
   arg?: string[];
+  /** Files to run first, each in a process of its own, with its arguments: `'scripts/migrate.js --up'`. */
+  before?: string[];
   /** Flags for Node itself. */
   nodeFlag?: string[];
   /** A shell script to run once before Node starts. */

@@ -136,6 +136,12 @@ export const OPTION_GROUPS = {
       parse: listOf(word),
       repeats: true,
     },
+    before: {
+      flag: '--before <file and arguments>',
+      help: 'Run this file first; its failure ends the run',
+      parse: listOf(text),
+      repeats: true,
+    },
     nodeFlag: {
       flag: '--node-flag <flag>',
       help: 'Start Node with this flag',

@@ -15,6 +15,10 @@ export interface PlanOptions extends ParsedOptions {
   output: string;
   node: NodeRequirement;
   nodeFlags: NodeFlags;
+  /** The real path of each file of `--before`. */
+  stepsBefore: { file: string; args: string[] }[];
+  /** A script's files of variables, which stand for `dotenv`. */
+  envFiles?: { path: string; isOptional: boolean }[];
   /** Packages that esbuild has failed to link, by folder, each with the reason. */
   unlinkable: Map<string, string>;
   /** Gives the folder where packages that are fetched for other platforms are kept. */

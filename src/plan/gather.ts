@@ -50,7 +50,10 @@ const extentOf = ({ all }: ModuleGraph, brought: Brought[]): string =>
 export async function gather(first: Context, preloads: EmbeddedPreload[], isRetry = false): Promise<Gathered> {
   const { project } = first;
   const graph = new ModuleGraph(first);
-  await Promise.all([project.entry, ...preloads.map(({ file }) => file)].map((file) => graph.add(file, 'certain')));
+  const { stepsBefore } = first.options;
+  await Promise.all(
+    [project.entry, ...[...preloads, ...stepsBefore].map(({ file }) => file)].map((file) => graph.add(file, 'certain')),
+  );
   const loadWarnings = await checkLoads(first, graph);
 
   await followPathsEverywhere(first, graph);
@@ -83,6 +86,10 @@ export async function gather(first: Context, preloads: EmbeddedPreload[], isRetr
         [undefined, ownerOf(project, file)].map((unit) => [unit, 'a settings script on the server imports it']),
       ),
       ...preloads.map(({ file }): [Unit, string] => [graph.get(file)?.module.owner, 'is preloaded']),
+      ...stepsBefore.map(({ file }): [Unit, string] => [
+        graph.get(file)?.module.owner,
+        `--before runs ${project.pathOf(file)}`,
+      ]),
       ...brought.map((each): [Unit, string] => [each.package, each.reason]),
     ];
     const real = findRealUnits(context, graph, given, reasonForAllReal(context, graph, preloads.length > 0));

@@ -3,6 +3,7 @@ import { awaitsAtTop } from '../analysis/scan.js';
 import { hasModuleSyntax } from '../analysis/source-module.js';
 import type { FormerPlaces, Kind } from '../contract/layout.js';
 import type { NodeRequirement } from '../contract/manifest.js';
+import type { Start } from '../contract/start.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
 import type { Project } from '../project/project.js';
 import {
@@ -16,7 +17,13 @@ import {
 } from './advice/file-warnings.js';
 import { warnOfAbsentTracked, warnOfUndeclared } from './advice/list-advice.js';
 import { warnOfOtherRuntimes } from './advice/other-runtimes.js';
-import { warnOfDevelopmentCopies, warnOfDroppedRights, warnOfExternals, warnOfWasmImports } from './advice/warnings.js';
+import {
+  warnOfDevelopmentCopies,
+  warnOfDroppedRights,
+  warnOfExternals,
+  warnOfPermissions,
+  warnOfWasmImports,
+} from './advice/warnings.js';
 import { type Context, createContext, type PlanOptions } from './context.js';
 import { type Gathered, gather } from './gather.js';
 import { type GraphNode, isLoad } from './module-graph.js';
@@ -31,6 +38,7 @@ import { warnOfSharedNames } from './own/working/working-paths.js';
 import { type EmbeddedPreload, findPreloads } from './preloads.js';
 import { tiedToAbi } from './requirements.js';
 import { linksOf, measure, ownFilesOf, packageFilesOf, warnOfWideExcludes } from './tree-files.js';
+import { answerTypeScriptAskers } from './typescript-askers.js';
 
 /** For each module and file: linked, real or beside the executable. Paths are absolute. */
 export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
@@ -50,6 +58,7 @@ export interface Plan extends Gathered, Omit<NativePlan, 'abi'> {
   sizes: Map<string, number>;
   preloads: EmbeddedPreload[];
   nodeFlags: string[];
+  typeScriptSigns: NonNullable<Start['typeScriptSigns']>;
   node: NodeRequirement;
   nodes: NodeBinary[];
 }
@@ -114,7 +123,10 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
   );
   const node = tiedToAbi(options.node, native.abi);
   const nodes = chooseNodes(options.withNode ?? [], node, options.platform ?? native.platforms, !!options.platform);
+  const askers = answerTypeScriptAskers(context, gathered);
   const warnings = [
+    ...askers.warnings,
+    ...warnOfPermissions(context, native.files.size > 0),
     ...preloads.warnings,
     ...graph.own.flatMap(({ module, reach }) => (reach === 'certain' ? module.warnings : [])),
     ...gathered.warnings,
@@ -162,6 +174,7 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
     sizes: measure(context, native.files),
     preloads: preloads.embedded,
     nodeFlags: preloads.nodeFlags,
+    typeScriptSigns: askers.signs,
     nodes,
   };
 }

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { isCompilerName } from '../contract/start.js';
 import type { Warning } from '../options/polyglot-error.js';
-import { droppedFromShebang, type Preload } from '../project/node-flags.js';
+import { droppedFromShebang, type Preload, ZX_GLOBALS } from '../project/node-flags.js';
 import { isRelative, type Resolution } from '../project/resolver.js';
 import type { Context } from './context.js';
 
@@ -24,6 +24,11 @@ export function findPreloads({ project, resolver, options, isExternal }: Context
       .map((folder) => resolver.resolve(specifier, join(folder, 'package.json'), half))
       .find(Boolean);
     if (isOurs && found?.file.startsWith('/')) embedded.push({ flag, ...found });
+    else if (specifier === ZX_GLOBALS && isOurs)
+      warnings.push({
+        message:
+          'this is a script for zx, which the project has not installed, so it will lack the globals of zx. Run npm install zx.',
+      });
     else if (isFromShebang) warnings.push(droppedFromShebang(project.entry, `${flag} ${specifier}`));
     else nodeFlags.push(`${flag}=${specifier}`);
   }

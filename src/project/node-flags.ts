@@ -17,6 +17,8 @@ export interface NodeFlags {
   warnings: Warning[];
 }
 
+export const ZX_GLOBALS = 'zx/globals';
+
 const RUNNER = /^(node|nodejs|tsx|ts-node)$/;
 /** In a shebang, these serve a checkout: they compile or watch its sources, or read a file from it. */
 const FOR_CHECKOUT = /^--((experimental-)?loader|experimental-(strip|transform)-types|env-file.*?|watch)(=|$)/;
@@ -39,7 +41,15 @@ export const droppedFromShebang = (entry: string, words: string): Warning => ({
 });
 
 function readShebang(entry: string): { flags: string[]; dropped: string[] } {
-  const words = /^#!(.*)/.exec(readText(entry, true))?.[1]?.trim().split(/\s+/) ?? [];
+  const text = readText(entry, true);
+  const words = /^#!(.*)/.exec(text)?.[1]?.trim().split(/\s+/) ?? [];
+  const zxAt = words.findIndex((word) => basename(word) === 'zx');
+  // zx sets its globals, and then imports the script.
+  if (zxAt >= 0)
+    return {
+      flags: /["']zx\/globals["']/.test(text) ? [] : [`--import=${ZX_GLOBALS}`],
+      dropped: words.slice(zxAt + 1),
+    };
   const start = words.findIndex((word) => RUNNER.test(basename(word)));
   if (start < 0) return { flags: [], dropped: [] };
   const variables = words.slice(0, start).filter((word) => /^\w+=/.test(word));

@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { attempt } from '../contract/attempt.js';
 import type { Manifest } from '../contract/manifest.js';
 import { thisPlatform } from '../contract/platforms.js';
+import { dotenvsOf } from '../contract/start-variables.js';
 import { type JobFile, pathFrom } from '../cron/job-file.js';
 import type { Variables } from '../cron/table-variables.js';
 import { describeNode } from '../options/node-versions.js';
@@ -38,7 +39,9 @@ export function checkMachine(manifest: Manifest, fit: NodeFit, fromTable: Variab
 export function findLacking(file: string, { manifest, supply }: JobFile, fromTable: Variables): string[][] {
   const { env, dotenv, loadedDotenvs = [], chdir } = manifest.settings ?? {};
   const loaded = loadedDotenvs.map(({ path, outside }) => outside ?? `${chdir ?? '~'}/${path}`);
-  const dotenvs = [...(dotenv ? [dotenv] : []), ...loaded].map((path) => pathFrom(file, path));
+  const dotenvs = [
+    ...new Set([...(dotenv ? [dotenv] : []), ...dotenvsOf(manifest.settings ?? {}).map(({ path }) => path), ...loaded]),
+  ].map((path) => pathFrom(file, path));
   const sources = [fromTable, env, ...dotenvs.map((path) => attempt(() => parseDotenv(readFileSync(path))))];
   const where = dotenvs.find(existsSync) ?? dotenvs.at(dotenv ? 0 : -1) ?? "the scheduler's environment";
   const variables = supply.variables

@@ -16,9 +16,7 @@ function flagsLacking(plan: Plan, script: Script): string[] {
   const { options, project } = plan.context;
   const { plain, secret } = sortVariables(script);
   const isSet = ([name]: [string, string]): boolean => name in { ...options.env, ...options.requireEnv };
-  const ofNpm = project.json.scripts?.start
-    ? Object.entries(npmVariablesIn(ownCodeOf(plan), project.json, 'start'))
-    : [];
+  const ofNpm = project.json.scripts?.start ? Object.entries(npmVariablesIn(ownCodeOf(plan), script.npm)) : [];
   const given = [
     ...options.nodeFlags.plain,
     ...options.nodeFlags.preloads.map(({ flag, specifier }) => `${flag}=${specifier}`),
@@ -27,10 +25,12 @@ function flagsLacking(plan: Plan, script: Script): string[] {
   const hasDotenv = options.dotenv || given.some((flag) => flag.startsWith('--env-file'));
   return [
     ...[...plain, ...ofNpm]
-      .filter((each) => !isSet(each))
+      .filter((each) => !isSet(each) && !(each[0] === 'NODE_OPTIONS' && given.length > 0))
       .map(([name, value]) => `--env ${asWord(`${name}=${value}`)}`),
     ...secret.filter((each) => !isSet(each)).map(([name]) => `--require-env ${name}`),
-    ...(hasDotenv ? [] : script.dotenvs.slice(-1)).map((path) => `--dotenv ${asWord(path)}`),
+    ...(hasDotenv ? [] : script.dotenvs.filter(({ isOptional }, at) => !isOptional || at === 0).slice(-1)).map(
+      ({ path }) => `--dotenv ${asWord(path)}`,
+    ),
     ...script.nodeFlags
       .filter((flag) => !given.map(nameOf).includes(nameOf(flag)))
       .map((flag) => `--node-flag=${asWord(flag)}`),

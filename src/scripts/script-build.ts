@@ -1,70 +1,56 @@
 // A script of package.json as options that anyone could type.
-import { readFileSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { attempt } from '../contract/attempt.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { mergeOptions } from '../options/merge-options.js';
+import { parseOptions } from '../options/parse-options.js';
 import { usageError, type Warning } from '../options/polyglot-error.js';
 import { isSecretSetting } from '../plan/own/rules/secret-rules.js';
 import { isFile, isFolder } from '../project/files.js';
-import { ancestors, type PackageJson, readPackageJson } from '../project/package-json.js';
+import { ancestors, readPackageJson } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
-import { parseDotenv } from '../runtime/job/dotenv.js';
+import { readBefore } from './before.js';
 import { nameOf, readScript, type Script } from './read-script.js';
-import { shown, UNKNOWN } from './steps.js';
+import type { EnvFile } from './reading/launch.js';
 
 export interface ScriptBuild {
   name: string;
   /** The package's, which is the job's root. */
   folder: string;
-  json: PackageJson;
   script: Script;
   /** With the given ones on top. */
   options: BuildOptions;
+  /** The script's files of variables, unless `--dotenv` replaces them. A later one wins. */
+  dotenvs: EnvFile[];
+  /** All that the user's flags name: options, variables, flags of Node and the files of `--before`. */
+  givenNames: string[];
   warnings: Warning[];
+  notes: string[];
 }
 
 /** They only tell the runner how to compile. */
 const FOR_RUNNER = /^(TS_NODE_|TSX_)/;
 
-export const variablesIn = (file: string): Record<string, string> =>
-  attempt(() => parseDotenv(readFileSync(file))) ?? {};
-
-/** A script's variables: those to embed, those that the server must set, and those that only a shell could work out. */
-export function sortVariables({ env }: Script): Record<'plain' | 'secret' | 'computed', [string, string][]> {
-  const all = Object.entries(env).filter(([name, value]) => !FOR_RUNNER.test(name) && value !== UNKNOWN + name);
-  const known = all.filter(([, value]) => !value.includes(UNKNOWN));
+/** A script's variables: those to embed, and those that the server must set. */
+export function sortVariables({ env }: Script): Record<'plain' | 'secret', [string, string][]> {
+  const all = Object.entries(env).filter(([name]) => !FOR_RUNNER.test(name));
   return {
-    plain: known.filter(([name, value]) => !isSecretSetting(`${name}=${value}`)),
-    secret: known.filter(([name, value]) => isSecretSetting(`${name}=${value}`)),
-    computed: all.filter(([, value]) => value.includes(UNKNOWN)),
+    plain: all.filter(([name, value]) => !isSecretSetting(`${name}=${value}`)),
+    secret: all.filter(([name, value]) => isSecretSetting(`${name}=${value}`)),
   };
 }
 
-function warningsFor(name: string, script: Script, folder: string): Warning[] {
-  const { plain, computed } = sortVariables(script);
-  const dotenv = script.dotenvs.at(-1);
-  const inFile = dotenv ? variablesIn(resolve(folder, dotenv)) : {};
+function namesIn(given: BuildOptions): string[] {
+  const options = parseOptions(given, String);
+  const { env, requireEnv, nodeFlag = [], before = [] } = options;
   return [
-    ...script.leftOut.map((text) =>
-      /^>/.test(text)
-        ? `the script "${name}" sends its output to a file (${text}), and the built file does not. Add --log <file>.`
-        : `the script "${name}" also runs \`${text}\`, and the built file does not. Run it yourself, or from --prelude.`,
+    ...Object.entries(options).flatMap(([name, value]) =>
+      Object.keys(value === true ? [name] : (value ?? {})).length > 0 ? name : [],
     ),
-    ...computed.map(
-      ([variable, value]) =>
-        `the script "${name}" sets ${variable} to ${shown([value])}, which only a shell can work out. Set it on the server, or add --env ${variable}=<value>.`,
-    ),
-    ...plain
-      .filter(([variable, value]) => Object.hasOwn(inFile, variable) && inFile[variable] !== value)
-      .map(
-        ([variable]) =>
-          `both the script "${name}" and ${dotenv} set ${variable}. In the built file ${dotenv} wins, so leave it out of the server's copy.`,
-      ),
-    ...(Object.values(inFile).some((value) => value.startsWith('encrypted:'))
-      ? [`${dotenv} has encrypted values, which the built file does not decrypt. Load it in the program itself.`]
-      : []),
-  ].map((message) => ({ message }));
+    ...Object.keys({ ...env, ...requireEnv }),
+    ...nodeFlag.map((flag) => `${flag.split('=')[0]}`),
+    ...before.map((text) => resolve(readBefore(text).path)),
+  ];
 }
 
 /** `given.entry` may name the package's folder. Otherwise it is the nearest. */
@@ -85,7 +71,7 @@ export function scriptBuildOf(name: string, { entry, script: _, ...given }: Buil
     tsconfig: script.tsconfig && here(script.tsconfig),
     env: Object.fromEntries(plain),
     requireEnv: secret.map(([variable]) => variable),
-    dotenv: script.dotenvs.at(-1),
+    dotenv: (script.dotenvs.findLast(({ isOptional }) => !isOptional) ?? script.dotenvs[0])?.path,
     arg: script.args,
     dataDir: '.',
     // The job starts in its root, wherever that is.
@@ -99,6 +85,19 @@ export function scriptBuildOf(name: string, { entry, script: _, ...given }: Buil
   options.requireEnv = Object.fromEntries(
     Object.entries(options.requireEnv ?? {}).filter(([each]) => !(supplied.includes(each) && each in script.env)),
   );
-  const warnings = warningsFor(name, script, folder);
-  return { name, folder, json, script, options, warnings };
+  const givenNames = namesIn(given);
+  const remarks = script.remarks.filter(({ curedBy = [] }) => !curedBy.some((each) => givenNames.includes(each)));
+  const textsOf = (areNotes: boolean): string[] => [
+    ...new Set(remarks.filter(({ isNote }) => !!isNote === areNotes).map(({ text }) => `the script "${name}" ${text}`)),
+  ];
+  return {
+    name,
+    folder,
+    script,
+    options,
+    dotenvs: given.dotenv ? [] : script.dotenvs,
+    givenNames,
+    warnings: textsOf(false).map((message) => ({ message })),
+    notes: textsOf(true).map((text) => text.replace('t', 'T')),
+  };
 }

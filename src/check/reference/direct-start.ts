@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { basename, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildTracking } from '../../build.js';
+import { shellQuote } from '../../contract/shell-quote.js';
 import { isFile, isInstalled, isWithin, needsCompiling } from '../../project/files.js';
 import type { Script } from '../../scripts/read-script.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
@@ -15,6 +16,8 @@ export interface Start {
   how: string;
   /** The arguments follow these. */
   words: string[];
+  /** The commands of `--before`. */
+  before?: string[][];
   env?: NodeJS.ProcessEnv;
 }
 
@@ -68,6 +71,9 @@ async function buildWhole(subject: Subject, sandbox: Sandbox, copy: ProjectCopy,
     tsconfig: tsconfig && join(copy.root, tsconfig),
     nodeFlag: script ? [...script.nodeFlags, ...(flags?.nodeFlag ?? [])] : manifest.settings?.nodeFlags,
     include: [...[...copy.files.entries.keys()].filter(isOwnFile), ...packages],
+    before: manifest.settings?.before?.map(({ path, args }) =>
+      [join(copy.root, path), ...args].map(shellQuote).join(' '),
+    ),
     includeTracked: !!script || undefined,
   };
   await buildTracking(options, new Set(), script ? 'script' : 'entry');
@@ -86,7 +92,7 @@ export async function directStart(
   const { file, project, manifest, flags } = subject;
   const { start, settings = {} } = manifest;
   const { node } = sandbox.options;
-  const isPlain = !needsCompiling(project.entry);
+  const isPlain = ![project.entry, ...(settings.before ?? []).map(({ path }) => path)].some(needsCompiling);
   const runner = isPlain ? { name: 'node', words: [] } : runnerOf(subject, copy, node, script?.runner);
   const reason = reasonToBuild(subject);
   if (reason || !runner) {
@@ -111,6 +117,10 @@ export async function directStart(
   const hasTsconfig = runner.name !== 'node' && copy.has(tsconfig);
   return {
     how: `run by ${runner.name}`,
+    before: settings.before?.map(({ path, args }) => [
+      ...[node, ...runner.words, ...nodeFlags, join(copy.root, path)],
+      ...args.map((word) => (settings.inHome?.includes(word) ? sandbox.home + word.slice(1) : word)),
+    ]),
     words: [node, ...runner.words, ...nodeFlags, entry],
     env: hasTsconfig ? { TSX_TSCONFIG_PATH: copy.placeOf(tsconfig), TS_NODE_PROJECT: copy.placeOf(tsconfig) } : {},
   };

@@ -27,8 +27,8 @@ export interface Surroundings {
 }
 
 const SEVERAL_STEPS = 'has several steps';
-const WATCHER = /^(nodemon|ts-node-dev|tsnd|--watch(-path)?(=.*)?|--hot)$/;
-const RUNNER = /^(node|nodejs|tsx|ts-node(-esm|-script|-transpile-only)?|bun|zx)$/;
+const WATCHER = /^(nodemon|node-dev|ts-node-dev|tsnd|--watch(-path)?(=.*)?|--hot)$/;
+const RUNNER = /^(node|nodejs|tsx|ts-node(-esm|-script|-transpile-only)?|bun|zx|esno)$/;
 const WRAPPER = /^(cross-env|env|exec|dotenv|dotenvx|env-cmd|npx|npm)$/;
 /** These run scripts in ways of their own: with `pre` and `post`, side by side, or through a second shell. */
 const OTHER_LAUNCHER = /^(pnpm|pnpx|yarn|bunx|run-s|run-p|npm-run-all|concurrently|cross-env-shell|sh|bash)$/;

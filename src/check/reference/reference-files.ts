@@ -64,7 +64,12 @@ function addCheckout(copy: ProjectCopy, { project, manifest }: Subject): void {
   const tracked = (top !== project.folder && trackedIn(top)) || own.tracked;
   copy.addListed(top, [...tracked, ...(manifest.script ? [] : own.untracked)]);
   const preloads = (manifest.start.preloads ?? []).map(([, path]) => project.fileAt(path));
-  copy.addBuildOutput(project.folder, [project.entry, ...preloads, ...own.tracked.filter(isScript)]);
+  copy.addBuildOutput(project.folder, [
+    project.entry,
+    ...preloads,
+    ...(manifest.settings?.before ?? []).map(({ path }) => project.fileAt(path)),
+    ...own.tracked.filter(isScript),
+  ]);
   // A workspace that git does not know may still hold the settings of the compiler.
   for (const folder of ancestors(project.folder).filter((each) => isFile(join(each, 'package.json'))))
     for (const name of ['package.json', 'tsconfig.json', 'tsconfig.base.json'])

@@ -2,8 +2,8 @@
 import { basename, join, relative } from 'node:path';
 import { shellQuote } from '../../contract/shell-quote.js';
 import { isWithin } from '../../project/files.js';
+import { variablesIn } from '../../scripts/env-files.js';
 import type { Script } from '../../scripts/read-script.js';
-import { variablesIn } from '../../scripts/script-build.js';
 import type { Deployment } from '../deployment.js';
 import type { Setup } from '../run.js';
 import { copyTo } from '../sandbox/copier.js';
@@ -84,6 +84,9 @@ export async function prepareReference(
   sandbox.addWorkingFolder(files, cwd);
   // As for the built file, they win over those of --in.
   if (hasOwnFolder) supply();
+  const first = [prelude, ...(start.before ?? []).map((words) => `${words.map(shellQuote).join(' ')} || exit`)].filter(
+    Boolean,
+  );
   const what = {
     package: 'the published package',
     clone: `the script "${manifest.script}" in a clone`,
@@ -91,7 +94,10 @@ export async function prepareReference(
   };
   return {
     files,
-    words: prelude ? afterPrelude(prelude, join(root, basename(file)), start.words, args.length) : start.words,
+    words:
+      first.length > 0
+        ? afterPrelude(first.join('\n'), join(root, basename(file)), start.words, args.length)
+        : start.words,
     cwd,
     env: start.env ?? sandbox.env,
     folder: join(sandbox.run, 'project'),

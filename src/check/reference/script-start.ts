@@ -5,8 +5,9 @@ import { PolyglotError } from '../../options/polyglot-error.js';
 import { sourceOfCompiled } from '../../project/compiled-source.js';
 import { isFile, needsCompiling } from '../../project/files.js';
 import { ancestors } from '../../project/package-json.js';
+import { variablesIn } from '../../scripts/env-files.js';
 import { readScript, type Script } from '../../scripts/read-script.js';
-import { sortVariables, variablesIn } from '../../scripts/script-build.js';
+import { sortVariables } from '../../scripts/script-build.js';
 import { endOfPath } from '../sandbox/copier.js';
 import type { Sandbox } from '../sandbox/sandbox.js';
 import { findOnPath } from '../sandbox/tools.js';
@@ -50,8 +51,9 @@ function obstacleOf(subject: Subject, sandbox: Sandbox, script: Script): string 
   if (script.named !== script.entry) return `names ${script.named}, which has not been compiled`;
   if (needsRunner && !stripsTypes(sandbox.options.node)) return 'needs a Node that runs TypeScript';
   if (reasonToBuild(subject)) return `cannot run as it was built, since ${reasonToBuild(subject)}`;
+  if (subject.manifest.settings?.before) return 'does not run the files of --before';
   if (flags.arg && script.args.length > 0) return 'has arguments, which --arg replaces';
-  if (flags.dotenv && script.dotenvs.some((path) => path !== flags.dotenv))
+  if (flags.dotenv && script.dotenvs.some(({ path }) => path !== flags.dotenv))
     return 'has an env file, which --dotenv replaces';
   if (flags.chdir && join(flags.chdir, '.') !== (subject.manifest.start.dataDir ?? '.'))
     return 'cannot be given --chdir';
@@ -91,14 +93,17 @@ export async function scriptStart(
     return obstacle ? { obstacle } : plan;
   }
 
+  const fromHome = (word: string): string => (script.inHome.includes(word) ? sandbox.home + word.slice(1) : word);
   const plan = planned();
   if ('obstacle' in plan) {
     const start = await directStart(subject, sandbox, copy, script);
-    const ofScript = sortVariables(script).plain.filter(([each]) => !isOverruled(each));
-    const ofFiles = [...(flags?.dotenv ? [] : script.dotenvs), settings.dotenv].map(fromFile);
+    const ofScript = sortVariables(script).plain.flatMap(([each, value]) =>
+      isOverruled(each) ? [] : [[each, fromHome(value)]],
+    );
+    const ofFiles = (flags?.dotenv ? [flags.dotenv] : script.dotenvs.map(({ path }) => path)).map(fromFile);
     return {
       ...start,
-      words: [...start.words, ...(flags ? (flags.arg ?? script.args) : (settings.args ?? [])), ...args],
+      words: [...start.words, ...(flags ? (flags.arg ?? script.args.map(fromHome)) : (settings.args ?? [])), ...args],
       chdir: script.chdir,
       env: Object.assign({ ...settings.env }, ...ofFiles, env, Object.fromEntries(ofScript), start.env, {
         PATH: [...commands.map((folder) => copy.placeOf(folder)), env.PATH].join(delimiter),

@@ -1,6 +1,6 @@
 // What Bun, Deno or another bundler would supply, and Node does not. Such code builds cleanly and fails when it runs.
 
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { positionOf, type SourceModule } from '../../analysis/source-module.js';
 import { unlessUnreadable } from '../../analysis/syntax/parse.js';
 import { Scopes } from '../../analysis/syntax/scopes.js';
@@ -17,11 +17,11 @@ import {
 import { declaredConstantsIn } from '../../analysis/typescript/declared-constants.js';
 import { attempt } from '../../contract/attempt.js';
 import type { Warning } from '../../options/polyglot-error.js';
-import { namesIn, needsCompiling } from '../../project/files.js';
+import { filesIn, namesIn, needsCompiling } from '../../project/files.js';
 import { escapeRegExp } from '../../project/path-patterns.js';
 import { readText } from '../../project/read-text.js';
 import type { Context } from '../context.js';
-import type { ModuleGraph } from '../module-graph.js';
+import type { GraphNode, ModuleGraph } from '../module-graph.js';
 
 const CURES: Record<string, string> = {
   Bun: "Node has no Bun global, so a run that gets here fails. Use Node's own modules, such as node:fs and node:child_process, or test typeof Bun first.",
@@ -57,15 +57,43 @@ function isProvidedFor(name: string, modules: SourceModule[]): boolean {
   return modules.some(({ code }) => (code.includes(name) || CURES[name] ? sign.test(code) : false));
 }
 
+const BUNDLER_SETTINGS = /^(tsup|tsdown|vite|rollup|rolldown|webpack|rspack|esbuild|build|bundle)[\w.-]*\.[cm]?[jt]s$/;
+
+/** The script or the bundler's settings that give a constant its value. */
+function definerOf({ project }: Context, name: string): string | undefined {
+  const defines = (text: string): boolean =>
+    /define|replace/i.test(text) && new RegExp(`(?<![\\w$])${escapeRegExp(name)}(?![\\w$])`).test(text);
+  const [script] = Object.entries(project.json.scripts ?? {}).find(([, text]) => defines(`${text}`)) ?? [];
+  const files = ['.', 'scripts']
+    .flatMap((folder) => filesIn(project.fileAt(folder)))
+    .filter((file) => BUNDLER_SETTINGS.test(basename(file)));
+  const file = files.find((each) => defines(readText(each, true)));
+  return script ? `the script "${script}"` : file && project.pathOf(file);
+}
+
+function warnOfAddresses({ module, edges }: GraphNode): Warning[] {
+  return edges
+    .filter(({ specifier }) => /^https?:/.test(specifier))
+    .map(({ specifier }) => ({
+      message: `Node cannot load ${specifier}, so a run that gets here fails. Install it as a package or save it in the project, and import that.`,
+      position: positionOf(module, Math.max(module.code.indexOf(specifier) - 1, 0)),
+    }));
+}
+
 const nodesOf = ({ code, syntax }: SourceModule): Node[] =>
   unlessUnreadable(() => parseNodes(code, syntax.isModule)) ?? [];
 
 /** One warning for each name, at its first use. */
-function warnOfGlobal(name: string, modules: SourceModule[], all: SourceModule[]): Warning[] {
+function warnOfGlobal(context: Context, name: string, modules: SourceModule[], all: SourceModule[]): Warning[] {
   const users = modules.filter(({ code }) => code.includes(name));
-  if (users.length === 0 || isProvidedFor(name, CURES[name] ? modules : all)) return [];
+  if (users.length === 0) return [];
+  const isTested = isProvidedFor(name, CURES[name] ? modules : all);
+  const definer = isTested && !CURES[name] ? definerOf(context, name) : undefined;
+  if (isTested && !definer) return [];
   const message =
     CURES[name] ??
+    (definer &&
+      `${name} is only declared, and gets its value from ${definer}, which this build does not read. Add --define '${name}=<value>'.`) ??
     `${name} is only declared, and nothing gives it a value, so a run that gets here fails. If another bundler defines it, add --define '${name}=<value>'.`;
   for (const module of users) {
     const nodes = nodesOf(module);
@@ -117,7 +145,9 @@ export function warnOfOtherRuntimes(context: Context, graph: ModuleGraph): Warni
   ]);
   for (const name of ['require', 'module', 'exports', '__dirname', '__filename']) names.delete(name);
   return [
-    ...[...names].flatMap((name) => warnOfGlobal(name, modules, all)),
+    ...[...names].flatMap((name) => warnOfGlobal(context, name, modules, all)),
+    // A hook may fetch it.
+    ...(all.some(({ traits }) => traits.has('registers')) ? [] : graph.running.flatMap(warnOfAddresses)),
     ...modules.flatMap((module) => [...warnOfMeta(module), ...warnOfViteVariables(context, module)]),
   ];
 }

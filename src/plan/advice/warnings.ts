@@ -35,6 +35,15 @@ export function warnOfDroppedRights(graph: ModuleGraph): Warning[] {
   });
 }
 
+/** The file reads itself and writes its cache, and Node's permissions would have to allow both, wherever they lie. */
+export function warnOfPermissions({ options, project }: Context, hasFiles: boolean): Warning[] {
+  const flags = [...options.nodeFlags.plain, ...(options.env?.NODE_OPTIONS?.split(/\s+/) ?? [])];
+  const flag = flags.find((each) => /^--(experimental-)?permission$/.test(each));
+  const source = project.origin === 'script' ? 'Build from a script without it' : 'Build without it';
+  const message = `under ${flag}, Node keeps the built file from reading itself and its cache, so it will not start. ${source} and the --allow flags, and confine the job with a user of its own or a systemd unit.`;
+  return flag && (hasFiles || !flags.includes('--allow-fs-read=*')) ? [{ message }] : [];
+}
+
 /** Node 22.19 and 24.5 were the first to import WebAssembly with no flag. */
 export function warnOfWasmImports(graph: ModuleGraph, { major, minor }: NodeRequirement): Warning[] {
   const imported = graph.own

@@ -23,7 +23,10 @@ function isForThisStage({ context: { options } }: Plan, file: string): boolean {
   return ['', options.env?.NODE_ENV ?? 'production', ...Object.values(options.env ?? {})].includes(stage);
 }
 
-/** Those that `--dotenv` or Node's `--env-file` names. */
+const hasSample = (file: string): boolean =>
+  filesIn(dirname(file)).some((each) => isSample(each) && /(^|\.)env\b/.test(basename(each)));
+
+/** Those that the script, `--dotenv` or Node's `--env-file` names. */
 function namedDotenvs({ context: { options, project }, nodeFlags, kinds }: Plan): SuppliedFile[] {
   const inProject = (path: string): string => {
     const folders = [project.folder, project.entryFolder, dirname(options.output)];
@@ -32,7 +35,12 @@ function namedDotenvs({ context: { options, project }, nodeFlags, kinds }: Plan)
   };
   const byNode = project.isCommand ? [] : nodeFlags.flatMap((flag) => /^--env-file=(.+)/.exec(flag)?.[1] ?? []);
   const isDefault = (path: string): boolean => project.origin === 'script' && kinds.has(project.fileAt(path));
-  return [...(options.dotenv && !isDefault(options.dotenv) ? [options.dotenv] : []), ...byNode].map((outside) => ({
+  const ofScript = options.envFiles?.filter(
+    ({ path, isOptional }) =>
+      !isOptional || isFile(project.fileAt(path)) || (path === options.dotenv && hasSample(project.fileAt(path))),
+  );
+  const named = options.envFiles?.length ? (ofScript ?? []).map(({ path }) => path) : [options.dotenv ?? []].flat();
+  return [...named.filter((path) => !isDefault(path)), ...byNode].map((outside) => ({
     path: inProject(outside),
     outside,
     reason: 'its variables',
@@ -71,8 +79,6 @@ function neededBy(plan: Plan): (path: string, reason: Reason) => boolean {
   ]);
   const isDemanded = (path: string): boolean => imported.has(path) || (isRead(path) && !isProbed(path));
   const isSettings = (file: string): boolean => isSettingsData(file) || hasSecretName(project.pathOf(file));
-  const hasSample = (file: string): boolean =>
-    filesIn(dirname(file)).some((each) => isSample(each) && /(^|\.)env\b/.test(basename(each)));
   const isNamedByOwnCode = (file: string): boolean =>
     graph.running.some(({ module }) => module.strings.some((text) => basename(text) === basename(file)));
 

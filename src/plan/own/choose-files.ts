@@ -193,7 +193,7 @@ export function chooseOwnFiles(context: Context, graph: ModuleGraph, usedPaths: 
   );
   const hasFiles = selection.files.size + selection.fromWorkingFolder.size > 0 || loadsFromServer;
   const asksWhereItLies = escapes || running.some(knowsPlace) || inPackages('climbs');
-  const isPlaceUsed = hasFiles || asksWhereItLies || inOwnCode('computes');
+  const isPlaceUsed = hasFiles || options.stepsBefore.length > 0 || asksWhereItLies || inOwnCode('computes');
   const followsArgv = hasSubcommands || (inPackages('argv') && running.some(({ module }) => module.uses?.passesMeta));
   return { selection, isPlaceUsed, followsArgv, usedPaths, settings, warnings };
 }

@@ -6,6 +6,7 @@ import { hasJobOption, needsShell, needsSupervisor } from '../../contract/start-
 import type { Host } from '../boot/host.js';
 import type * as relaunch from '../boot/relaunch.js';
 import type * as certificates from './certificates.js';
+import { fromHome, tellOfStateInTilde } from './home-paths.js';
 import type * as lock from './lock.js';
 import { Refusal } from './refusal.js';
 import type * as runReport from './report/run-report.js';
@@ -83,7 +84,8 @@ export function prepare(host: Host<Parts>, stage: string, run: () => void): void
   const isOwnFork = joinRun(host) && !stage && !!process.send;
   const runProgram = (): void => {
     // A program that starts its own file again chooses that one's arguments.
-    if (settings.args && !isStartedByProgram(host)) process.argv.splice(2, 0, ...settings.args);
+    if (settings.args && !isStartedByProgram(host))
+      process.argv.splice(2, 0, ...settings.args.map((word) => fromHome(host, word)));
     passTokenOn(host);
     run();
   };
@@ -98,6 +100,7 @@ export function prepare(host: Host<Parts>, stage: string, run: () => void): void
     // The program's own files of variables may lie in the folder that it changes to.
     if (!settings.loadedDotenvs) variables.assertRequired();
     if (settings.chdir) changeFolder(host, settings.chdir);
+    if (!isStartedByProgram(host)) tellOfStateInTilde(host, settings);
     variables.readProgramsOwn();
     variables.assertRequired();
   } catch (error) {

@@ -2,10 +2,11 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import type { LoadedDotenv, Settings } from '../../contract/manifest.js';
-import { isReadAtStart } from '../../contract/start-variables.js';
+import { dotenvsOf, isReadAtStart } from '../../contract/start-variables.js';
 import type { Host } from '../boot/host.js';
 import { locateCertificates, type Parts } from './certificates.js';
 import { parseDotenv } from './dotenv.js';
+import { fromHome } from './home-paths.js';
 import { Refusal } from './refusal.js';
 import { dataPath, settingPath } from './setting-path.js';
 
@@ -36,18 +37,29 @@ export class Variables {
     }
   }
 
+  private readDotenvs(): Map<string, { value: string; file: string }> {
+    const found = new Map<string, { value: string; file: string }>();
+    for (const { path, held = [] } of dotenvsOf(this.settings)) {
+      const file = settingPath(this.host, path);
+      for (const name of held) found.delete(name);
+      for (const [name, value] of this.readDotenv(file)) found.set(name, { value, file });
+    }
+    return found;
+  }
+
   /** Fills in the environment. Gives true if a variable changed that Node has already read. */
   apply(stage: string): boolean {
     const { host } = this;
     const { env } = process;
-    const { env: defaults = {}, dotenv } = this.settings;
-    const dotenvPath = dotenv && settingPath(host, dotenv);
+    const defaults = Object.fromEntries(
+      Object.entries(this.settings.env ?? {}).map(([name, value]) => [name, fromHome(host, value)]),
+    );
     const defaultedByShell = stage.split(' ').slice(1);
     const certificatesAtStart = env.NODE_EXTRA_CA_CERTS;
     let isNodeStale = false;
-    for (const [name, value] of dotenvPath ? this.readDotenv(dotenvPath) : []) {
+    for (const [name, { value, file }] of this.readDotenvs()) {
       if (env[name] && !(value && defaultedByShell.includes(name) && env[name] === defaults[name])) continue;
-      host.say(`${name} comes from ${dotenvPath}`);
+      host.say(`${name} comes from ${file}`);
       isNodeStale ||= isReadAtStart(name) && env[name] !== value;
       env[name] = value;
     }

@@ -11,7 +11,7 @@ import type { Room } from './room.js';
 const quoted = (file: string): string => (/^[\w./@+-]+$/.test(file) ? file : shellQuote(file));
 
 /** A folder's entries move, since this run may go on to make the folder itself. */
-function commandToMove(from: string, to: string): string {
+export function commandToMove(from: string, to: string): string {
   const companions = ['', '-wal', '-shm', '-journal'].map((ending) => from + ending).filter(existsSync);
   const [files, folder] = isFolderAt(from)
     ? [`${quoted(from)}/*`, to]

@@ -8,9 +8,11 @@ import { teachRequire } from './file-contents.js';
 import type * as guarding from './guard.js';
 import type { Guard } from './guard.js';
 import { createPlacesLinker, nodesLoader } from './places-linker.js';
+import type * as stepsBefore from './steps-before.js';
 
 export interface Parts {
   guard: typeof guarding;
+  'steps-before': typeof stepsBefore;
 }
 
 export interface Places {
@@ -30,6 +32,13 @@ function confineSearch({ tree, executable }: Roots): void {
     isUnder(folder, tree) ? [...allPaths(folder).filter((path) => isUnder(path, tree)), ...beside] : allPaths(folder);
 }
 
+/** The guard leads a load of `a.ts` to its compiled twin, so the process can load TypeScript. */
+function answerAsTsx(signs: string[]): void {
+  const { _extensions: extensions } = Module as unknown as { _extensions: Record<string, unknown> };
+  if (signs.includes('preload')) Reflect.get(process, '_preload_modules')?.push('tsx');
+  if (signs.includes('extension')) extensions['.ts'] ??= extensions['.js'];
+}
+
 /** Completes the linker, and readies Node to load real modules. `mainPath` is the script that this thread starts with. */
 export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undefined, mainPath: string): Places {
   const { start } = roots;
@@ -37,6 +46,7 @@ export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undef
   Object.defineProperty(globalThis, LINKER_NAME, { value: linker, configurable: true });
   if (roots.hasTree) confineSearch(roots);
   if (start.loaders) teachRequire(start.loaders);
+  if (start.typeScriptSigns) answerAsTsx(start.typeScriptSigns);
 
   async function importFirst(paths: string[], required: string[]): Promise<void> {
     for (const path of paths) await linker.importReal(path);
@@ -69,7 +79,7 @@ export function setUpPlaces(roots: Roots, core: CoreLinker, guard: Guard | undef
 
 /** Sets up the program's own process. `folder` is the build's folder in the cache. */
 export function openPlaces(host: Host<Parts>, folder: string | undefined, core: CoreLinker): Places {
-  const { root, start, trees, sections } = host.manifest;
+  const { root, start, trees, sections, settings } = host.manifest;
   const roots = new Roots(host.file, trees ? join(`${folder}`, 'files') : host.file, root, start);
   const isMainThread = (): boolean => !start.startsWorkers || host.require('worker_threads').isMainThread;
   const guard = sections.includes('layout')
@@ -82,5 +92,10 @@ export function openPlaces(host: Host<Parts>, folder: string | undefined, core: 
     process.argv[1] = roots.inTree(start.main ?? start.entry);
   // This file is the main module so far. A real entry replaces it, and a linked ES module leaves none.
   delete process.mainModule;
-  return setUpPlaces(roots, core, guard, start.entry);
+  const places = setUpPlaces(roots, core, guard, start.entry);
+  if (!settings?.before) return places;
+  return {
+    ...places,
+    preload: (next) => host.part('steps-before').runStepsBefore(host, roots, () => places.preload(next)),
+  };
 }

@@ -65,7 +65,14 @@ function namedByStrings(nodes: GraphNode[], settings: string[]): string[] {
 
 /** The script's arguments and the values of its variables, which count as strings of the code. */
 export function wordsOfScript({ project, options }: Context): string[] {
-  const words = project.origin === 'script' ? [...(options.arg ?? []), ...Object.values(options.env ?? {})] : [];
+  const words =
+    project.origin === 'script'
+      ? [
+          ...(options.arg ?? []),
+          ...options.stepsBefore.flatMap(({ args }) => args),
+          ...Object.values(options.env ?? {}),
+        ]
+      : [];
   return words.flatMap((word) => word.replace(/^--?[\w-]+=/, '').split(',')).filter((word) => /^[^-]/.test(word));
 }
 

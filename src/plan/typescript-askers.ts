@@ -1,0 +1,42 @@
+// A package that loads the user's files may first ask whether the process can load TypeScript. Under tsx it could.
+import type { Start } from '../contract/start.js';
+import type { Warning } from '../options/polyglot-error.js';
+import { needsCompiling } from '../project/files.js';
+import type { Context } from './context.js';
+import type { Gathered } from './gather.js';
+
+type Sign = NonNullable<Start['typeScriptSigns']>[number];
+
+/** The signs that a built file can give as tsx does. */
+const ASKS: Record<Sign, RegExp> = {
+  preload: /\b_preload_modules\b[\s\S]{0,400}\btsx\b|\btsx\b[\s\S]{0,400}\b_preload_modules\b/,
+  extension: /extensions\[["']\.ts["']\](?!\s*=[^=])|["']\.ts["'] in \w*\.?_?extensions/,
+};
+const ASKS_OTHERWISE = /ts-node\.register\.instance|\b(execArgv|argv)\b[^;\n]{0,100}["'](tsx|ts-node)\b/;
+
+/** Only where TypeScript is embedded as files, which such a package could load. */
+export function answerTypeScriptAskers(
+  { project, keepsImports }: Context,
+  { graph, real }: Gathered,
+): { signs: Sign[]; warnings: Warning[] } {
+  const hasLoadable =
+    real.has(undefined) && graph.own.some(({ module, reach }) => reach !== 'certain' && needsCompiling(module.file));
+  const modules =
+    hasLoadable && needsCompiling(project.entry) && !keepsImports
+      ? graph.all.flatMap(({ module }) => (module.owner ? module : []))
+      : [];
+  const asking = (sign: RegExp) =>
+    new Set(
+      modules.flatMap(
+        ({ code, owner }) => (/ts-node|tsx|\.ts["']/.test(code) && sign.test(code) ? owner?.name : []) ?? [],
+      ),
+    );
+  const answered = Object.entries(ASKS).map(([sign, asks]) => ({ sign: sign as Sign, names: asking(asks) }));
+  const unanswered = [...asking(ASKS_OTHERWISE)].filter((name) => !answered.some(({ names }) => names.has(name)));
+  return {
+    signs: answered.flatMap(({ sign, names }) => (names.size > 0 ? sign : [])),
+    warnings: unanswered.map((name) => ({
+      message: `${name} asks whether tsx or ts-node is running. In the built file neither is, so it may pass over your TypeScript. Compile the project, and build from its JavaScript.`,
+    })),
+  };
+}
