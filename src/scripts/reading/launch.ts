@@ -188,12 +188,12 @@ interface NodemonSettings {
 
 /** The command that nodemon runs. `words` are its entry and arguments. */
 function commandOfNodemon(draft: Draft, flags: Flag[], words: string[], { cwd = '', package: found }: Step): string[] {
-  const valueOf = (meaning: Meaning): string | undefined => flags.findLast((flag) => flag.meaning === meaning)?.value;
-  const file = resolve(cwd, valueOf('config') ?? 'nodemon.json');
+  const givenFor = (meaning: Meaning): string | undefined => flags.findLast((flag) => flag.meaning === meaning)?.value;
+  const file = resolve(cwd, givenFor('config') ?? 'nodemon.json');
   const inManifest = cwd === found.folder ? Object(found.json).nodemonConfig : undefined;
   const settings: NodemonSettings = attempt(() => JSON.parse(readText(file, true))) ?? inManifest ?? {};
   for (const [name, value] of Object.entries(settings.env ?? {})) draft.env[name] = `${value}`;
-  const exec = valueOf('exec') ?? settings.exec ?? settings.execMap?.[`${words[0]?.split('.').at(-1)}`];
+  const exec = givenFor('exec') ?? settings.exec ?? settings.execMap?.[`${words[0]?.split('.').at(-1)}`];
   const byDefault = /\.ts$/.test(`${words[0]}`) ? 'ts-node' : 'node';
   const entry = words.length > 0 || exec ? words : [settings.script ?? '.'];
   const command = exec ? (wordsIn(exec) ?? []) : [byDefault];
