@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { isCompilerName } from '../contract/start.js';
 import type { Warning } from '../options/polyglot-error.js';
 import { droppedFromShebang, type Preload, ZX_GLOBALS } from '../project/node-flags.js';
+import { readText } from '../project/read-text.js';
 import { isRelative, type Resolution } from '../project/resolver.js';
 import type { Context } from './context.js';
 
@@ -23,6 +24,11 @@ export function findPreloads({ project, resolver, options, isExternal }: Context
     const found = folders
       .map((folder) => resolver.resolve(specifier, join(folder, 'package.json'), half))
       .find(Boolean);
+    if (specifier === ZX_GLOBALS && /\bprocess\.argv\b/.test(readText(project.entry, true)))
+      warnings.push({
+        message:
+          "under zx, a script's arguments begin at process.argv[3], and in the built file at process.argv[2]. Read them from zx's argv instead.",
+      });
     if (isOurs && found?.file.startsWith('/')) embedded.push({ flag, ...found });
     else if (specifier === ZX_GLOBALS && isOurs)
       warnings.push({

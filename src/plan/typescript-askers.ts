@@ -9,10 +9,11 @@ type Sign = NonNullable<Start['typeScriptSigns']>[number];
 
 /** The signs that a built file can give as tsx does. */
 const ASKS: Record<Sign, RegExp> = {
-  preload: /\b_preload_modules\b[\s\S]{0,400}\btsx\b|\btsx\b[\s\S]{0,400}\b_preload_modules\b/,
+  preload: /^(?=.*\b_preload_modules\b).*\btsx\b/s,
   extension: /extensions\[["']\.ts["']\](?!\s*=[^=])|["']\.ts["'] in \w*\.?_?extensions/,
 };
-const ASKS_OTHERWISE = /ts-node\.register\.instance|\b(execArgv|argv)\b[^;\n]{0,100}["'](tsx|ts-node)\b/;
+const ASKS_FOR_TSX = /\b(execArgv|argv)\b[^;\n]{0,100}["']tsx\b/;
+const ASKS_FOR_TS_NODE = /ts-node\.register\.instance|\b(execArgv|argv)\b[^;\n]{0,100}["']ts-node\b/;
 
 /** Only where TypeScript is embedded as files, which such a package could load. */
 export function answerTypeScriptAskers(
@@ -32,7 +33,10 @@ export function answerTypeScriptAskers(
       ),
     );
   const answered = Object.entries(ASKS).map(([sign, asks]) => ({ sign: sign as Sign, names: asking(asks) }));
-  const unanswered = [...asking(ASKS_OTHERWISE)].filter((name) => !answered.some(({ names }) => names.has(name)));
+  // Under tsx, too, the answer about ts-node is no.
+  const usesTsNode = /ts-node|tsnd/.test(JSON.stringify(project.json));
+  const others = new Set([...asking(ASKS_FOR_TSX), ...(usesTsNode ? asking(ASKS_FOR_TS_NODE) : [])]);
+  const unanswered = [...others].filter((name) => !answered.some(({ names }) => names.has(name)));
   return {
     signs: answered.flatMap(({ sign, names }) => (names.size > 0 ? sign : [])),
     warnings: unanswered.map((name) => ({

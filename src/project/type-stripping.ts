@@ -17,7 +17,7 @@ export function isRunByTypeStripping(project: Project, tsconfigs: Tsconfigs): bo
     return false;
   const { outDir, erasableSyntaxOnly } = (tsconfigs.of(entry)?.compilerOptions ?? {}) as Record<string, unknown>;
   const isStartedByNode = Object.values(json.scripts ?? {}).some((script) =>
-    /\bnode( --(?!import|loader|require)\S+)* \S+\.[cm]?ts\b/.test(`${script}`),
+    /(?<![\w-])node( --(?!import|loader|require)\S+)* \S+\.[cm]?ts\b/.test(`${script}`),
   );
   const hasCompiler =
     !!outDir || Object.keys({ ...json.dependencies, ...json.devDependencies }).some((name) => RUNNER.test(name));

@@ -4,6 +4,7 @@ import type { Settings } from '../contract/manifest.js';
 import type { Warning } from '../options/polyglot-error.js';
 import { isSecretSetting } from '../plan/own/rules/secret-rules.js';
 import type { Plan } from '../plan/plan.js';
+import { displayPath } from '../project/read-text.js';
 import { variablesIn, warnOfEnvFile } from './env-files.js';
 import { npmVariablesIn } from './npm-variables.js';
 import type { ScriptBuild } from './script-build.js';
@@ -34,11 +35,7 @@ export function settingsFor(plan: Plan, build: ScriptBuild): Settings {
 }
 
 /** `--password x`, `--token=x`, or an address with a login. */
-function warnOfSecretArguments(
-  { context: { rules, project } }: Plan,
-  { name, script, options }: ScriptBuild,
-): string[] {
-  const args = options.arg === script.args ? script.args : [];
+function secretsAmong({ context: { rules, project } }: Plan, args: string[]): string[] {
   return args.flatMap((word, at) => {
     const flag = /^-[^=]*$/.test(`${args[at - 1]}`) && !word.startsWith('-') ? `${args[at - 1]}` : undefined;
     const setting = `${flag ? `${flag}=` : ''}${word}`.replace(/^-+/, '');
@@ -46,10 +43,21 @@ function warnOfSecretArguments(
     const isNew =
       !isPath && isSecretSetting(setting) && !rules.git.isCommittedNear(project.fileAt('package.json'), word);
     const which = flag ?? /^-[^=]*/.exec(word)?.[0] ?? `argument ${at + 1}`;
-    return isNew
-      ? `the script "${name}" gives the program what may be a password (${which}), which was never committed and is now plain text in the built file. Read it from a variable instead, or give all the arguments with --arg.`
-      : [];
+    return isNew ? which : [];
   });
+}
+
+function warnOfSecretArguments(plan: Plan, { name, script, options }: ScriptBuild): string[] {
+  const problem = (which: string): string =>
+    `what may be a password (${which}), which was never committed and is now plain text in the built file. Read it from a variable instead`;
+  return [
+    ...secretsAmong(plan, options.arg === script.args ? script.args : []).map(
+      (which) => `the script "${name}" gives the program ${problem(which)}, or give all the arguments with --arg.`,
+    ),
+    ...plan.context.options.stepsBefore.flatMap(({ file, args }) =>
+      secretsAmong(plan, args).map((which) => `--before gives ${displayPath(file)} ${problem(which)}.`),
+    ),
+  ];
 }
 
 export function warnOfScript(plan: Plan, build: ScriptBuild): Warning[] {

@@ -13,6 +13,8 @@ export const variablesIn = (file: string): Record<string, string> =>
 const { parseEnv } = util as { parseEnv?(text: string): Record<string, string> };
 /** `a#b` without quotes, where other tools begin a comment, and the escapes that only we undo. */
 const READ_OTHERWISE = /^[^"'`\s][^\s#]*#|^"[^"]*\\["\\]/;
+/** env-cmd reads line by line, knows no backticks, and before version 11 took a comment for part of the value. */
+const READ_OTHERWISE_BY_ENV_CMD = /^`|\s#|^"[^"]*$|^'[^']*$/;
 /** dotenv-cli, dotenvx and Bun expand variables, and dotenvx runs commands. */
 const EXPANDS = /^(dotenv|dotenvx|bun)$/;
 
@@ -22,6 +24,7 @@ function namesReadOtherwise(text: string, ours: Record<string, string>, tool: st
   const lines = [...text.matchAll(/^\s*(?:export\s+)?([\w.-]+)\s*[=:][ \t]*(.*)/gm)];
   const differs = (raw: string): boolean =>
     READ_OTHERWISE.test(raw) ||
+    (tool === 'env-cmd' && READ_OTHERWISE_BY_ENV_CMD.test(raw.replace(/^(["']).*\1$/, ''))) ||
     (EXPANDS.test(tool) && /\$[{(\w]/.test(raw.replace(/\s#.*/, '')) && !(tool === 'dotenvx' && raw.startsWith("'")));
   return lines.flatMap(([, name = '', raw = '']) => (Object.hasOwn(ours, name) && differs(raw) ? name : []));
 }
@@ -38,7 +41,7 @@ export function warnOfEnvFile({ path, tool }: EnvFile, folder: string): string[]
   const names = [...new Set(namesReadOtherwise(text, ours, tool))];
   return [
     names.length > 0 &&
-      `${tool} reads ${names.join(', ')} in ${path} otherwise than a built file does, which expands nothing and begins a comment only after a space. In the server's copy, write each value in full, in single quotes.`,
+      `${tool} ${tool === 'env-cmd' ? 'may read' : 'reads'} ${names.join(', ')} in ${path} otherwise than a built file does, which expands nothing and begins a comment only after a space. In the server's copy, write each value in full, in single quotes.`,
     Object.values(ours).some((value) => value.startsWith('encrypted:')) &&
       `${path} has encrypted values, which the built file does not decrypt. Load it in the program itself.`,
   ].filter((message) => typeof message === 'string');

@@ -7,9 +7,16 @@ import { sourceOfCompiled } from '../project/compiled-source.js';
 import { isFile, isFolder, isWithin } from '../project/files.js';
 import { type PackageJson, readPackageJson } from '../project/package-json.js';
 import { displayPath } from '../project/read-text.js';
+import { curesFor, notesOnRunningFirst } from './cures.js';
 import { asWord } from './equivalent-command.js';
 import { type Launch, launchOf } from './reading/launch.js';
-import { changesNothing, copiesFromElsewhere, isCompiling, remarkOnStep } from './reading/other-steps.js';
+import {
+  changesNothing,
+  copiesFromElsewhere,
+  copiesIntoOutput,
+  isCompiling,
+  remarkOnStep,
+} from './reading/other-steps.js';
 import type { Remark } from './reading/remarks.js';
 import { hasScript, type ScriptPackage, startsServer } from './reading/script-calls.js';
 import { type Step, stepsOf } from './reading/steps.js';
@@ -27,6 +34,10 @@ export interface Script extends Launch {
 }
 
 const ENDINGS = ['', '.js', '.ts', '.mjs', '.cjs', '.mts', '.cts', '.tsx', '.jsx'];
+const HIDES_FAILURE: Remark = {
+  text: 'goes on if its program fails, and the built file ends with the exit status of the program.',
+  isNote: true,
+};
 const NOT_A_JOB = /^(pre|post)|^(build|compile|clean|test|lint|format|prepare)(\W|$)/;
 
 /** As Node finds `node .` and `node src/index`. */
@@ -79,26 +90,16 @@ function chooseProgram(steps: Step[], launches: (Launch | undefined)[]): number 
 }
 
 function remarksOnSteps(steps: Step[], launches: (Launch | undefined)[], chosen: number): Remark[] {
+  const program = { step: steps[chosen] as Step, launch: launches[chosen] as Launch };
   return steps.flatMap((step, at) => {
-    if (at === chosen || changesNothing(step)) return [];
+    if (at === chosen) return step.mayFail ? HIDES_FAILURE : [];
+    if (changesNothing(step)) return [];
     const launch = launches[at];
     const isPlain = launch && step.cwd && ![launch.entry, ...launch.args].some(isUnknown);
-    const file = isPlain ? entryOf(step, launch) : undefined;
-    if (!launch || !file) return remarkOnStep(step, at < chosen, undefined);
-    const args = launch.args.map((word) =>
-      word.startsWith(HOME) ? `~${asWord(word.slice(2))}`.replace("~''", '~') : asWord(word),
-    );
-    const variables = Object.entries(launch.env).filter(
-      ([name, value]) => !(name in Object(launches[chosen]?.env)) && !isUnknown(value),
-    );
-    const env = variables.map(([name, value]) => ` --env ${asWord(asWritten(`${name}=${value}`))}`).join('');
-    const path = asWord(displayPath(file));
-    const build = `polyglot build ${path} --data-dir . --chdir . --include-tracked${launch.args.map((arg) => ` --arg=${asWord(asWritten(arg))}`).join('')}`;
-    return remarkOnStep(step, at < chosen, {
-      file,
-      flag: `--before ${asWord([path, ...args].join(' '))}${env}`,
-      build,
-    });
+    if (!isPlain) return remarkOnStep(step, at < chosen, undefined);
+    const other = { step, launch };
+    const remark = remarkOnStep(step, at < chosen, curesFor(entryOf(step, launch), other, program));
+    return [remark, ...(remark.curedBy ? notesOnRunningFirst(other, program) : [])];
   });
 }
 
@@ -107,6 +108,10 @@ function remarksOnCompiling(compiling: Step[], found: ScriptPackage, named: stri
   const sourceFolder = join(found.folder, `${relative(found.folder, dirname(entry)).split('/')[0]}`);
   const buildSteps = named === entry ? [] : [...compiling, ...stepsOf('build', found)];
   const copy = buildSteps.find((step) => copiesFromElsewhere(step, sourceFolder));
+  const isInline = copy?.scripts.length === 1 && compiling.includes(copy);
+  const cure = isInline
+    ? `npm exec -c ${asWord(compiling.map(({ text }) => text).join(' && '))}`
+    : `npm run ${copy?.scripts.find((name) => name !== 'start') ?? 'build'}`;
   return [
     ...(texts
       ? [{ text: `compiles with ${texts}, which neither the build nor the built file runs.`, isNote: true }]
@@ -114,7 +119,7 @@ function remarksOnCompiling(compiling: Step[], found: ScriptPackage, named: stri
     ...(copy
       ? [
           {
-            text: `names ${displayPath(named)}, which is absent, so its source was built. That lacks what \`${copy.text}\` copies. Compile first, with npm run ${copy.scripts.find((name) => name !== 'start') ?? 'build'}.`,
+            text: `names ${displayPath(named)}, which is absent, so its source was built. That lacks what \`${copy.text}\` copies. Compile first, with ${cure}.`,
           },
         ]
       : []),
@@ -151,7 +156,8 @@ function remarksOnShell({ args, env, dotenvs }: Launch): Remark[] {
 function read(name: string, found: ScriptPackage): Script | string {
   const { folder } = found;
   const all = stepsOfStart(name, found);
-  const steps = all.filter((step) => !isCompiling(step));
+  const compiling = all.filter((step) => isCompiling(step) || (copiesIntoOutput(step) && all.some(isCompiling)));
+  const steps = all.filter((step) => !compiling.includes(step));
   const launches = steps.map(launchOf);
   const at = chooseProgram(steps, launches);
   const [step, launch] = [steps[at], launches[at]];
@@ -191,7 +197,7 @@ function read(name: string, found: ScriptPackage): Script | string {
       ...remarksOnSteps(steps, launches, at),
       ...launch.remarks,
       ...remarksOnShell(launch),
-      ...remarksOnCompiling(all.filter(isCompiling), step.package, named, entry),
+      ...remarksOnCompiling(compiling, step.package, named, entry),
       ...(isInside
         ? []
         : [

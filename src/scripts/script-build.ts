@@ -1,6 +1,7 @@
 // A script of package.json as options that anyone could type.
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { attempt } from '../contract/attempt.js';
 import type { BuildOptions } from '../options/build-options.js';
 import { mergeOptions } from '../options/merge-options.js';
 import { parseOptions } from '../options/parse-options.js';
@@ -8,7 +9,7 @@ import { usageError, type Warning } from '../options/polyglot-error.js';
 import { isSecretSetting } from '../plan/own/rules/secret-rules.js';
 import { isFile, isFolder } from '../project/files.js';
 import { ancestors, readPackageJson } from '../project/package-json.js';
-import { displayPath } from '../project/read-text.js';
+import { displayPath, readText } from '../project/read-text.js';
 import { readBefore } from './before.js';
 import { nameOf, readScript, type Script } from './read-script.js';
 import type { EnvFile } from './reading/launch.js';
@@ -86,7 +87,12 @@ export function scriptBuildOf(name: string, { entry, script: _, ...given }: Buil
     Object.entries(options.requireEnv ?? {}).filter(([each]) => !(supplied.includes(each) && each in script.env)),
   );
   const givenNames = namesIn(given);
-  const remarks = script.remarks.filter(({ curedBy = [] }) => !curedBy.some((each) => givenNames.includes(each)));
+  const codeBefore = [given.before ?? []].flat().map((text) => attempt(() => readText(readBefore(text).path)) ?? '');
+  const remarks = script.remarks.filter(
+    ({ curedBy = [], curedByRunning: program }) =>
+      !curedBy.some((each) => givenNames.includes(each)) &&
+      !codeBefore.some((code) => program && code.includes(program)),
+  );
   const textsOf = (areNotes: boolean): string[] => [
     ...new Set(remarks.filter(({ isNote }) => !!isNote === areNotes).map(({ text }) => `the script "${name}" ${text}`)),
   ];

@@ -17,6 +17,7 @@ import {
   start,
   succeeds,
   THREE_WAYS,
+  write,
 } from '../support/project.js';
 
 const MIGRATE = `import fs from 'node:fs'; import word from 'words';
@@ -117,6 +118,37 @@ test('what it cannot take is refused, with the cause', () => {
   fails(polyglot(['build', 'job.js', '--before', 'absent.js'], { cwd }), 1, 'absent.js does not exist');
   fails(polyglot(['build', 'job.js', '--before', 'setup.sh'], { cwd }), 2, 'child_process');
   fails(polyglot(['build', 'job.js', '--before', 'job.js $A'], { cwd }), 2, 'no shell runs it');
+});
+
+test('a step that is no JavaScript keeps its warning until a file of --before runs it', () => {
+  const cwd = folder(
+    job('./prepare.sh && node first.js && node job.js', '', {
+      'first.js': '',
+      'prepare.sh': '',
+      'own.js': `require('child_process').execSync('./prepare.sh')`,
+    }),
+  );
+  assert.match(bareBuild(cwd, ['--before', 'first.js']).warned, 'also runs `./prepare.sh`');
+  assert.is(bareBuild(cwd, ['--before', 'own.js', '--before', 'first.js']).warned, '');
+});
+
+test('the cure takes along the step’s env file and preload, and a note names what it cannot take', () => {
+  const files = {
+    'first.js': 'console.log(process.env.A, globalThis.b)',
+    'b.js': 'globalThis.b = 2',
+    'sub/job.js': '',
+  };
+  const cwd = folder(job('node --env-file=.env -r ./b.js first.js && node job.js', '', files));
+  const tool = bareBuild(cwd, /add (--before .*)\.$/.exec(bareBuild(cwd).warned)[1].split(' '));
+  write(tool.server, { '.env': 'A=1' });
+  succeeds(tool.run(), '1 2\n');
+  const { noted } = bareBuild(folder(job('node first.js; cd sub && node job.js', '', files)), ['--before', 'first.js']);
+  assert.match(noted, /goes on if `node first.js` fails.*in another directory/s);
+});
+
+test('an uncommitted password among a step’s arguments gets a warning', () => {
+  const cwd = repository(job('node job.js', '', { 'first.js': '' }));
+  assert.match(bareBuild(cwd, ['--before', 'first.js --password hunter22']).warned, 'may be a password (--password)');
 });
 
 test.run();

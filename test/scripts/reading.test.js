@@ -17,6 +17,10 @@ for (const [start, expected, files] of [
   ['cross-env A=app:* ./node_modules/.bin/tsx job.js https://a.test/?q=1', ['app:*', 'https://a.test/?q=1']],
   ['npx --no-install tsx --max-old-space-size 512 --title x job.js 1', [null, '1']],
   ['set A=1&& node job.js', ['1']],
+  ['set A=1 & node job.js', ['1']],
+  ['set -a; A=1; node job.js || exit 0', ['1']],
+  ['cross-env A=1 && node job.js', [null]],
+  ['ts-node --cwd src main.js 1', [null, '1'], { 'src/main.js': SHOW }],
   ['nodemon job.js --watch src --once', ['live', '--once'], { 'nodemon.json': { env: { A: 'live' } } }],
   ['dotenv -v A=1 -- node-dev --respawn job.js', ['1']],
 ]) {
@@ -29,6 +33,10 @@ for (const [start, expected, files] of [
 for (const [start, warning, cure] of [
   ['node job.js --keep 2 > /dev/null', '--quiet-success', ['--quiet-success']],
   ['node job.js $DAYS', 'gives the program $DAYS', ['--arg', '30']],
+  ['A=~/a:~/b node job.js', 'sets A to ~/a:~/b', ['--env', 'A=1']],
+  ['set -a && . ./.env && node job.js', 'add --dotenv ./.env', ['--dotenv', './.env']],
+  ['env-cmd -f .env.own --fallback node job.js', 'gives env-cmd --fallback', ['--dotenv', '.env']],
+  [`nodemon --exec 'npm run lint && node' job.js`, 'only the last command'],
   ['A=$(date) node job.js', 'sets A to $(date)', ['--env', 'A=1']],
   ['env-cmd -e production -- node job.js', 'gives env-cmd -e production', ['--dotenv', '.env']],
   ['ts-node --made-up job.js', 'does not know', ['--node-flag=--no-warnings']],
@@ -85,6 +93,18 @@ for (const [start, expected] of [
   });
 }
 
+test('a wrapper reads its files for the script that it runs, and .env counts beside a flag that we cannot repeat', () => {
+  for (const [start, expected] of [
+    ['dotenv -e .env.local -- npm run go', 'local'],
+    ['env-cmd -f .env.local npm run go', 'local'],
+    ['dotenvx run --convention=nextjs -- node job.js', 'base'],
+  ]) {
+    const tool = built({ start, go: 'node job.js 1' }, FILES);
+    write(tool.server, FILES);
+    assert.is(printed(tool.run())[0], expected);
+  }
+});
+
 test('an optional file that is absent hides no other, a committed one keeps its rank, and --dotenv replaces them all', () => {
   const optional = built('node --env-file=.env --env-file-if-exists=.env.local job.js', { '.env': 'A=base' });
   write(optional.server, { '.env': 'A=base' });
@@ -105,6 +125,7 @@ test('it warns where the script’s tool would read the checkout’s file differ
     ['node --env-file=.env job.js', 'A="\\\\files\\share"'],
   ])
     assert.match(built(start, { '.env': `B=1\n${line}\n` }).warned, 'reads A in .env otherwise');
+  assert.match(built('env-cmd node job.js', { '.env': 'A=a # c\nB="a # c"' }).warned, 'may read A in .env');
   assert.is(built('node --env-file=.env job.js', { '.env': '\uFEFFA="a b" # why\r\nB=${A}\r\n' }).warned, '');
 });
 
@@ -145,6 +166,11 @@ test('a job that is built from its sources is told of the files that the build s
     ).warned;
   assert.match(warnedWith('tsc && cp -r templates dist/'), 'Compile first, with npm run build');
   assert.is(warnedWith('tsc && cp -r src/views dist/'), '');
+  const inline = { scripts: { start: 'tsc && cp a.txt dist/ && node dist/index.js' } };
+  assert.match(
+    bareBuild(folder({ 'package.json': inline, 'src/index.ts': '', 'a.txt': '' })).warned,
+    /^[^\n]*Compile first, with npm exec -c 'tsc && cp a.txt dist\/'\.$/,
+  );
 });
 
 test('with no start script it takes server.js, keeps main with a warning, or lists the scripts that can be built', () => {
@@ -159,6 +185,7 @@ test('with no start script it takes server.js, keeps main with a warning, or lis
   const absent = listed({ scripts, main: 'absent.js' });
   fails(absent, 2, list);
   assert.not.match(absent.stderr, 'the script "start"');
+  fails(polyglot(['build', '--script', 'start'], { cwd: folder({ 'package.json': {} }) }), 2, 'has no script "start"');
 });
 
 const ZX = installed(
@@ -184,11 +211,19 @@ test('a script for zx gets its globals, by its shebang or its start script', () 
   );
 });
 
+test('a step for zx is told to take its globals along, and a script that reads process.argv gets a warning', () => {
+  const files = { ...ZX, 'first.mjs': `echo('first')` };
+  const flags = ['--before', 'first.mjs', '--node-flag=--import=zx/globals'];
+  assert.match(built('zx first.mjs && node job.js', files).warned, flags.join(' '));
+  succeeds(built('zx first.mjs && node job.js', files, flags).run(), 'first\n[null]\n');
+  assert.match(built('zx job.js', ZX).warned, 'begin at process.argv[3]');
+});
+
 test('a package that asks whether TypeScript can be loaded gets the answer of tsx, or the build warns', () => {
-  const withLoader = (question) =>
+  const withLoader = (question, runner = 'tsx') =>
     bareBuild(
       folder({
-        'package.json': { scripts: { start: 'tsx src/main.ts' } },
+        'package.json': { scripts: { start: `${runner} src/main.ts` } },
         'src/main.ts': `require('loader')(__dirname + '/routes')`,
         'src/routes/items.ts': `console.log('items' as string)`,
         ...installed('loader', {
@@ -196,11 +231,14 @@ test('a package that asks whether TypeScript can be loaded gets the answer of ts
         }),
       }),
     );
-  for (const question of ['`${process._preload_modules}`.includes("tsx")', 'require.extensions[".ts"]']) {
+  const farApart = `process._preload_modules.includes(${' '.repeat(1000)}'tsx')`;
+  for (const question of [farApart, 'require.extensions[".ts"]']) {
     const tool = withLoader(question);
     assert.equal([succeeds(tool.run()), tool.warned], ['items\n', '']);
   }
-  assert.match(withLoader('Symbol.for("ts-node.register.instance") in process').warned, 'loader asks whether');
+  const aboutTsNode = 'Symbol.for("ts-node.register.instance") in process';
+  assert.match(withLoader(aboutTsNode, 'ts-node').warned, 'loader asks whether');
+  assert.is(withLoader(aboutTsNode).warned, '');
 });
 
 test('an https import, and a constant that another bundler defines, each get a warning', () => {

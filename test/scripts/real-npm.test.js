@@ -6,10 +6,11 @@ import * as assert from 'uvu/assert';
 import { folder, polyglot, run } from '../support/project.js';
 
 const DRAWS = Number(process.env.DRAWS ?? 25);
-const PROGRAM = `const { A, B, NODE_OPTIONS, npm_lifecycle_event, npm_package_version } = process.env;
+const PROGRAM = `const { A, B, F, G, NODE_OPTIONS, npm_lifecycle_event, npm_package_version } = process.env;
   const cwd = require('path').relative(process.env.ROOT, process.cwd());
-  console.log(JSON.stringify([process.argv.slice(2), A, B, NODE_OPTIONS, npm_lifecycle_event, npm_package_version, Error.stackTraceLimit, require('http').maxHeaderSize, process.title === 'named', cwd]))`;
-const ENV_FILES = { '.env': 'A=base\nB=base\n', '.env.local': 'B=local\n' };
+  console.log(JSON.stringify([process.argv.slice(2), A, B, F, G, NODE_OPTIONS, npm_lifecycle_event, npm_package_version, Error.stackTraceLimit, require('http').maxHeaderSize, process.title === 'named', cwd]))`;
+// One of the script's variables is in a file too, which gets a warning.
+const ENV_FILES = { '.env': 'F=base\nG=base\n', '.env.local': 'G=local\nB=local\n' };
 
 const one = (...words) => fc.constantFrom(...words);
 /** The first list is what people usually type, and is drawn far more often. */

@@ -1,5 +1,5 @@
 // What one command of a script does, if it starts a JavaScript or TypeScript program.
-import { basename, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { ZX_GLOBALS } from '../../project/node-flags.js';
 import { readText } from '../../project/read-text.js';
@@ -7,7 +7,7 @@ import { readNodeFlag, takesValue } from './node-words.js';
 import type { Remark } from './remarks.js';
 import type { Step } from './steps.js';
 import { ASSIGNMENT, type Meaning, meaningOf, type Tool, toolNamed } from './tools.js';
-import { asWritten, isUnknown, wordsIn } from './words.js';
+import { asWritten, isUnknown, lastCommandIn, wordsIn } from './words.js';
 
 export interface EnvFile {
   path: string;
@@ -100,7 +100,7 @@ function takeLateFlags(words: string[], tool: Tool): Flag[] {
 function envFilesOf(name: string, { dotenv, runner }: Tool, flags: Flag[]): EnvFile[] {
   const withMeaning = (meaning: Meaning): Flag[] => flags.filter((flag) => flag.meaning === meaning);
   const named = withMeaning('dotenv').map(({ value }) => `${value}`);
-  if (!dotenv || (named.length === 0 && (runner || withMeaning('unsupported').length > 0))) return [];
+  if (!dotenv || (named.length === 0 && runner)) return [];
   const [cascade] = withMeaning('cascade');
   const stages = cascade?.value
     ? [`.${cascade.value}.local`, '.local', `.${cascade.value}`, '']
@@ -111,7 +111,8 @@ function envFilesOf(name: string, { dotenv, runner }: Tool, flags: Flag[]): EnvF
   const isOverriding = withMeaning('override').length > 0;
   const overrides = isOverriding || (!!dotenv.overrides && withMeaning('keep').length === 0);
   // A file that the script names is meant to be there, though the tool would not mind.
-  const isOptional = (path: string): boolean => !!dotenv.isOptional && !named.includes(path);
+  const mayReadOthers = withMeaning('unsupported').length > 0;
+  const isOptional = (path: string): boolean => (!!dotenv.isOptional || mayReadOthers) && !named.includes(path);
   const ordered = dotenv.wins === 'first' && !isOverriding ? paths.reverse() : paths;
   return ordered.map((path) => ({ path, tool: name, isOptional: isOptional(path), overrides }));
 }
@@ -196,7 +197,12 @@ function commandOfNodemon(draft: Draft, flags: Flag[], words: string[], { cwd = 
   const exec = givenFor('exec') ?? settings.exec ?? settings.execMap?.[`${words[0]?.split('.').at(-1)}`];
   const byDefault = /\.ts$/.test(`${words[0]}`) ? 'ts-node' : 'node';
   const entry = words.length > 0 || exec ? words : [settings.script ?? '.'];
-  const command = exec ? (wordsIn(exec) ?? []) : [byDefault];
+  const command = exec ? (wordsIn(lastCommandIn(exec)) ?? []) : [byDefault];
+  if (exec && !wordsIn(exec))
+    draft.remarks.push({
+      text: `has nodemon run \`${exec}\`, and the built file runs only the last command of that. Name any other file with --before.`,
+      curedBy: ['before'],
+    });
   const nodeArgs = command[0] === 'node' ? (settings.nodeArgs ?? []) : [];
   const withEnv = ASSIGNMENT.test(`${command[0]}`) ? ['env', ...command] : command;
   return [...withEnv.slice(0, 1), ...nodeArgs, ...withEnv.slice(1), ...entry, ...(settings.args ?? [])];
@@ -229,9 +235,14 @@ function launchFrom(words: string[], draft: Draft, step: Step): Launch | undefin
     );
   }
   readNodeOptions(draft);
-  return { ...draft, runner, entry, args };
+  const folder = flags.findLast(({ meaning }) => meaning === 'folder')?.value;
+  return { ...draft, runner, entry: folder && !entry.startsWith('/') ? join(folder, entry) : entry, args };
 }
 
 /** Gives nothing for a command that starts no such program. */
 export const launchOf = (step: Step): Launch | undefined =>
-  launchFrom([...step.words], { env: { ...step.env }, nodeFlags: [], dotenvs: [], remarks: [...step.remarks] }, step);
+  launchFrom(
+    [...step.wrappers, ...step.words],
+    { env: { ...step.env }, nodeFlags: [], dotenvs: [], remarks: [...step.remarks] },
+    step,
+  );

@@ -1,6 +1,7 @@
 // Every step of a script but the one that is built: it compiles, it changes nothing, or it gets a warning.
 import { basename, relative, resolve } from 'node:path';
 import { isFile } from '../../project/files.js';
+import { asWord } from '../equivalent-command.js';
 import type { Remark } from './remarks.js';
 import type { Step } from './steps.js';
 import { asWritten } from './words.js';
@@ -34,9 +35,15 @@ export function isCompiling(step: Step): boolean {
   );
 }
 
+/** `cp -r views dist/`, which beside a compiler is part of compiling. */
+export function copiesIntoOutput(step: Step): boolean {
+  const [program = '', ...args] = commandOf(step);
+  return COPIER.test(program) && OUTPUT_FOLDER.test(`${args.at(-1)}`);
+}
+
 /** `echo 1 > ready` does change something. */
 export const changesNothing = ({ words, remarks }: Step): boolean =>
-  /^(echo|clear|cls|true|:)$/.test(`${words[0]}`) &&
+  /^(echo|clear|cls|true|:|exit|wait)$/.test(`${words[0]}`) &&
   remarks.every(({ isNote }) => isNote) &&
   !words.some((word) => /\0(\$\(|`)/.test(word));
 
@@ -56,6 +63,12 @@ export function remarkOnStep(
   before: { file: string; flag: string; build: string } | undefined,
 ): Remark {
   const problem = `also runs \`${step.text}\`, and the built file does not.`;
+  const [program = '', file] = commandOf(step);
+  if (/^(\.|source)$/.test(`${step.words[0]}`) && file)
+    return {
+      text: `${problem} If that file only sets variables, add --dotenv ${asWord(asWritten(file))}.`,
+      curedBy: ['dotenv'],
+    };
   if (!isEarlier || step.role === 'aside')
     return {
       text: `${problem} ${before ? `Build that as a job of its own, with \`${before.build}\`.` : 'Run it yourself, where you start the job.'}`,
@@ -64,6 +77,6 @@ export function remarkOnStep(
     return { text: `${problem} To run it first, add ${before.flag}.`, curedBy: [before.file] };
   return {
     text: `${problem} To run it first, start it from a file of your own with child_process.execSync, and add --before <that file>.`,
-    curedBy: ['before'],
+    curedByRunning: program || 'child_process',
   };
 }

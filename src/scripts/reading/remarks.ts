@@ -6,4 +6,6 @@ export interface Remark {
   isNote?: boolean;
   /** The options that answer it, once the user gives one of them. A variable or a flag of Node goes by its name. */
   curedBy?: string[];
+  /** A file of `--before` answers it if it names this program. */
+  curedByRunning?: string;
 }

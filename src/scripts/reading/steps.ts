@@ -4,7 +4,7 @@ import { type AndOr, type Command, type PipelineNode, parse, type Redirection, t
 import { npmVariableOf } from '../npm-variables.js';
 import type { Remark } from './remarks.js';
 import { type ScriptCall, type ScriptPackage, scriptCallOf, startsServer } from './script-calls.js';
-import { ASSIGNMENT } from './tools.js';
+import { ASSIGNMENT, toolNamed } from './tools.js';
 import { assignedValue, asWritten, expandArgument, HOME, isUnknown, type Scope } from './words.js';
 
 /** What a command inherits from the commands and scripts before it. */
@@ -21,6 +21,8 @@ export interface Surroundings {
   config: Record<string, string>;
   /** A `hook` is a `pre` or `post` script. An `aside` only gets another's output, or runs when that fails. */
   role: 'main' | 'aside' | 'hook';
+  /** The words before an `npm run` that read files of variables for it, as in `dotenv -e a.env -- npm run job`. */
+  wrappers: string[];
   remarks: Remark[];
 }
 
@@ -29,6 +31,8 @@ export interface Step extends Surroundings {
   words: string[];
   /** As it is written, for messages. */
   text: string;
+  /** A `;` or a `||` follows it. */
+  mayFail?: boolean;
 }
 
 /** One shell, whose `cd` and variables last until it ends. */
@@ -37,6 +41,8 @@ interface Shell extends Surroundings {
   unexported: Record<string, string>;
   /** What `npm run name -- …` adds to the end of the script. */
   appended: string[];
+  /** After `set -a`. */
+  exportsAll?: boolean;
 }
 
 /** These only set variables for the command that follows, which may be an `npm run`. */
@@ -74,7 +80,8 @@ function scopeOf(shell: Shell, remarks: Remark[], own: Record<string, string> = 
 /** Gives false for a command that does more than change its own shell. */
 function changeShell(shell: Shell, [program, ...args]: string[], own: Record<string, string>, text: string): boolean {
   const assignments = args.map((word) => ASSIGNMENT.exec(word));
-  if (program === undefined) {
+  if (program === undefined && shell.exportsAll) Object.assign(shell.env, own);
+  else if (program === undefined) {
     for (const [name, value] of Object.entries(own)) (name in shell.env ? shell.env : shell.unexported)[name] = value;
     shell.remarks.push({
       text: `has \`${text}\` without export, so sh does not pass it to the program. Nor does the built file.`,
@@ -91,13 +98,20 @@ function changeShell(shell: Shell, [program, ...args]: string[], own: Record<str
       text: `has \`${text}\`, which sets a variable only on Windows. The built file sets it everywhere.`,
       isNote: true,
     });
+  } else if (SETS_VARIABLES.test(program) && args.length > 0 && assignments.every(Boolean)) {
+    shell.remarks.push({
+      text: `has \`${text}\` with no command, so the program does not get that. Nor does the built file.`,
+      isNote: true,
+    });
+  } else if (program === 'set' && args.every((word) => /^([-+][aeuxo]+|pipefail)$/.test(word))) {
+    for (const word of args.filter((each) => /^[-+].*a/.test(each))) shell.exportsAll = word.startsWith('-');
   } else if (program === 'cd') {
     const [folder = HOME] = args;
     shell.cwd =
       shell.cwd && !isUnknown(folder) && !folder.startsWith(HOME) && folder !== '-'
         ? resolve(shell.cwd, folder)
         : undefined;
-  } else return program === 'set' && args.every((word) => /^([-+][euxo]+|pipefail)$/.test(word));
+  } else return false;
   return true;
 }
 
@@ -113,6 +127,18 @@ function stepsOfCall(call: ScriptCall, step: Step): Step[] {
   }));
   const around = { ...step, config, package: call.package, remarks: [...step.remarks, ...remarks] };
   return call.names.flatMap((name) => stepsOfScript(name, around, call.args, call.runsHooks));
+}
+
+/** The wrapper names its files from its own folder, so the script that it runs must stay there. */
+function stepsBehindWrapper(step: Step): Step[] | undefined {
+  const { words, cwd } = step;
+  const tool = toolNamed(`${words[0]}`);
+  if (!cwd || !tool?.dotenv || tool.runner) return;
+  const at = words.findIndex((word) => /^(npm|pnpm|yarn)$/.test(word));
+  const call = at > 0 ? scriptCallOf(words.slice(at), cwd) : undefined;
+  const wrappers = [...step.wrappers, ...words.slice(0, at).filter((word) => word !== '--'), '--'];
+  const steps = call && stepsOfCall(call, { ...step, words: words.slice(at), wrappers });
+  return steps?.every((each) => each.cwd === cwd) ? steps : undefined;
 }
 
 function stepsOfCommand(command: Command, shell: Shell): Step[] {
@@ -133,7 +159,7 @@ function stepsOfCommand(command: Command, shell: Shell): Step[] {
   const step: Step = { ...shell, words, text, env: { ...shell.env, ...own }, remarks: [...shell.remarks, ...remarks] };
   const at = words.findIndex((word, nth) => !SETS_VARIABLES.test(word) && !(nth > 0 && ASSIGNMENT.test(word)));
   const call = shell.cwd && at >= 0 ? scriptCallOf(words.slice(at), shell.cwd) : undefined;
-  if (!call) return [step];
+  if (!call) return stepsBehindWrapper(step) ?? [step];
   for (const [, name, value] of words.slice(0, at).map((word) => ASSIGNMENT.exec(word) ?? []))
     if (name) step.env[name] = `${value}`;
   return stepsOfCall(call, { ...step, words: words.slice(at) });
@@ -149,14 +175,17 @@ const subshellOf = (shell: Shell, changes: Partial<Shell> = {}): Shell => ({
 
 const asideOf = (shell: Shell): Shell => subshellOf(shell, shell.role === 'main' ? { role: 'aside' } : {});
 
+const asFallible = (step: Step): Step => ({ ...step, mayFail: true });
+
 function stepsOfNode(node: PipelineNode | AndOr, shell: Shell): Step[] {
   switch (node.type) {
     case 'Command':
       return stepsOfCommand(node, shell);
     case 'AndOr':
-      return node.commands.flatMap((each, at) =>
-        stepsOfNode(each, node.operators[at - 1] === '||' ? asideOf(shell) : shell),
-      );
+      return node.commands.flatMap((each, at) => {
+        const steps = stepsOfNode(each, node.operators[at - 1] === '||' ? asideOf(shell) : shell);
+        return node.operators.includes('||', at) ? steps.map(asFallible) : steps;
+      });
     case 'Pipeline':
       if (node.prefixes.some(({ type }) => type !== 'Time')) break;
       return node.commands.flatMap((each, at) => stepsOfNode(each, at > 0 ? asideOf(shell) : subshellOf(shell)));
@@ -178,13 +207,18 @@ const IN_BACKGROUND: Remark = {
 };
 
 const stepsOfStatements = (statements: readonly Statement[], shell: Shell): Step[] =>
-  statements.flatMap(({ command, background }) =>
-    stepsOfNode(command, background ? subshellOf(shell, { remarks: [...shell.remarks, IN_BACKGROUND] }) : shell),
-  );
+  statements.flatMap(({ command, background }, at) => {
+    // In `set A=1 & node job.js`, which is written for Windows, `&` only means "and then".
+    const isForWindows = command.type === 'Command' && /^set$/i.test(`${command.name?.value}`);
+    if (background && !isForWindows)
+      return stepsOfNode(command, subshellOf(shell, { remarks: [...shell.remarks, IN_BACKGROUND] }));
+    const steps = stepsOfNode(command, shell);
+    return at < statements.length - 1 ? steps.map(asFallible) : steps;
+  });
 
 function stepsOfText(source: string, name: string, around: Surroundings, args: string[]): Step[] {
   const base = { ...around, scripts: [...around.scripts, name], cwd: around.package.folder };
-  const shell = subshellOf({ ...base, source, unexported: {}, appended: [...args] });
+  const shell = subshellOf({ ...base, source, unexported: {}, appended: [...args], exportsAll: false });
   const { commands, errors } = parse(source);
   if (errors?.length) return [{ ...shell, words: [], text: source }];
   const steps = stepsOfStatements(commands, shell);
@@ -215,7 +249,17 @@ function stepsOfScript(name: string, outer: Surroundings, args: string[], runsHo
 export const stepsOf = (name: string, found: ScriptPackage): Step[] =>
   stepsOfScript(
     name,
-    { package: found, scripts: [], callers: [], cwd: found.folder, env: {}, config: {}, role: 'main', remarks: [] },
+    {
+      package: found,
+      scripts: [],
+      callers: [],
+      cwd: found.folder,
+      env: {},
+      config: {},
+      role: 'main',
+      wrappers: [],
+      remarks: [],
+    },
     [],
     true,
   );

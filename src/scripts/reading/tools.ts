@@ -8,6 +8,7 @@ export const ASSIGNMENT = /^([A-Za-z_]\w*)=(.*)$/s;
  * - `override`: the files win over variables that are set already. `keep` is the opposite.
  * - `cascade`: dotenv-cli's `.env.local` and `.env.<stage>`.
  * - `exec`, `config`: nodemon's command, and its file of settings.
+ * - `folder`: where ts-node looks for the file to start.
  * - `unsupported`: we know it, and a built file cannot do the same.
  */
 export type Meaning =
@@ -22,6 +23,7 @@ export type Meaning =
   | 'cascade'
   | 'exec'
   | 'config'
+  | 'folder'
   | 'unsupported';
 
 export interface Tool {
@@ -47,7 +49,8 @@ const OF_TS_NODE: Tool['flags'] = {
     '-T --transpile-only --transpileOnly --type-check --typeCheck --files --esm --swc --pretty --log-error --logError --prefer-ts-exts --skip-ignore --skipIgnore -H --compiler-host -s --script-mode --scriptMode --emit -D= --ignore-diagnostics= --ignoreDiagnostics= -I= --ignore= -C= --compiler= --transpiler= --experimental-specifier-resolution= --experimentalSpecifierResolution=',
   tsconfig: '-P= --project=',
   require: '-r= --require=',
-  unsupported: '-O= --compiler-options= --compilerOptions= --cwd= --dir= --skip-project --skipProject',
+  folder: '--cwd= --dir=',
+  unsupported: '-O= --compiler-options= --compilerOptions= --skip-project --skipProject',
 };
 const OF_WATCHERS =
   '--respawn --clear --cls --rs --poll --quiet --no-notify --notify --no-deps --all-deps --dedupe --exit-child --tree-kill --deps= --debounce= --interval= --ignore-watch= --watch=';
@@ -98,8 +101,8 @@ export const TOOLS: Tool[] = [
     flags: {
       dotenv: '-f= --file=',
       keep: '--no-override',
-      harmless: '--silent --verbose --fallback',
-      unsupported: '-e= --environments= -r= --rc-file= -x --expand-envs --use-shell',
+      harmless: '--silent --verbose',
+      unsupported: '-e= --environments= -r= --rc-file= -x --expand-envs --use-shell --fallback',
     },
   },
   { names: ['node', 'nodejs'], runner: 'node', passesFlagsOn: true, flags: {} },

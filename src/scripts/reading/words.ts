@@ -49,8 +49,8 @@ function expandParts(word: Word, scope: Scope, isAssigned: boolean): string {
   const text = parts?.join('') ?? word.value;
   // `$DIR/b` after `DIR=~/a` still begins in the home folder, but `--to=$DIR` does not.
   if (text.lastIndexOf(HOME) > 0) return UNKNOWN + word.text;
-  if (/^~(\/|$)/.test(word.text)) return HOME + text;
-  return /^~[\w+-]/.test(word.text) || (isAssigned && /^[^"']*:~/.test(word.text)) ? UNKNOWN + text : text;
+  if (/^~[\w+-]/.test(word.text) || (isAssigned && /^[^"']*:~/.test(word.text))) return UNKNOWN + text;
+  return /^~(\/|$)/.test(word.text) ? HOME + text : text;
 }
 
 /** The value of an assignment, which is never split. */
@@ -71,6 +71,13 @@ export function wordsIn(text: string, scope: Scope = { valueOf: () => undefined 
     if (each.type === 'Word') return expandArgument(each, scope);
     return each.type === 'Assignment' ? `${each.name}=${assignedValue(each, scope)}` : [];
   });
+}
+
+/** The last command of `a && b`, or all of any other text. */
+export function lastCommandIn(text: string): string {
+  const command = parse(text).commands.at(-1)?.command;
+  const last = command?.type === 'AndOr' ? command.commands.at(-1) : command;
+  return last ? text.slice(last.pos, last.end) : text;
 }
 
 export const assignedValue = ({ name, value, append, text }: Assignment, scope: Scope): string =>
