@@ -72,6 +72,18 @@ class Children {
       this.isUsersFolder(each) ? [] : pathsGivenBy(overlay.paths, each).map((path) => near(each, path)),
     );
     const provision = provider.provide([...given, ...absolute.flatMap(({ through }) => through)], spawn);
+    const { paths } = overlay;
+    // An absolute path can be replaced by that of the cache's copy, and a relative one cannot.
+    const goesByRelativeNames =
+      relative.some(({ path }) => paths.isEmbedded(path)) ||
+      (!!chosen && paths.isAroundEntry(chosen.path)) ||
+      (!chosen &&
+        provider.isOwnFolder(cwd) &&
+        provision.paths.some((path) => !given.some((spot) => spot.path === path) && paths.kindOf(path)));
+    if (provision.failure && goesByRelativeNames) {
+      spawn.onEnd?.();
+      throw provision.failure;
+    }
     if (chosen) spawn.cwd = provision.folderFor(chosen);
     for (const text of texts) this.replacePaths(text, provision);
     if (scriptAt === undefined && this.runsOwnScript(spawn, provision.paths)) this.scripts.passGuardOn(spawn, true);

@@ -5,6 +5,8 @@ import type { Spot } from '../rooms/project-paths.js';
 export interface Provision {
   /** With the files that those name in turn. */
   paths: string[];
+  /** Why they are not all where their names lead, if the disk is full or another job has one of the names. */
+  failure?: Error;
   /** The real folder to start it in. */
   folderFor(folder: Spot): string;
   /** The real file, where the name that the child has for it may lead to none, or to the wrong one. */

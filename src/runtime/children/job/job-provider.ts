@@ -53,9 +53,10 @@ export class JobProvider implements Provider {
 
   provide(given: Spot[], spawn: Spawn): Provision {
     const needed = withFilesNamedBy(this.overlay.paths, given);
-    const isLent = this.loans.lendTo(spawn, needed);
+    const { isLent, failure } = this.loans.lendTo(spawn, needed);
     return {
       paths: needed.map(({ path }) => path),
+      failure,
       folderFor: (folder) => this.folderWithState(folder, spawn) ?? this.realFolder(folder, isLent),
       fileFor: (spot) => this.realFile(spot, isLent),
     };

@@ -2,7 +2,6 @@
 import type { ChildProcess } from 'node:child_process';
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { attempt } from '../../../contract/attempt.js';
 import { OFFSPRING } from '../../../contract/layout.js';
 import type { Spawn } from '../../boot/intercept-spawns.js';
 import { copyInto, statsOf } from '../../disk/disk.js';
@@ -21,6 +20,20 @@ const WATCHDOG = 'trap "" TERM INT HUP; read -r _; [ -e "$1" ] || [ -e "$2" ] ||
 
 const newOwner = (): string => `${process.pid} ${Math.random().toString(36).slice(2)}`;
 
+/** The codes of what a job cannot expect, as it can a read-only folder. */
+const UNEXPECTED = /^E(NOSPC|DQUOT|BUSY|IO)$/;
+
+export interface Lending {
+  isLent: boolean;
+  failure?: Error;
+}
+
+function takenByOtherJob(file: string): Error {
+  const why =
+    'another job or release in this folder is using a different one. Give each job a folder of its own, or add --lock.';
+  return Object.assign(new Error(`EBUSY: cannot provide ${file}: ${why}`), { code: 'EBUSY', path: file });
+}
+
 export class Loans {
   /** The children that are running with loans, by their name as an owner. */
   private readonly borrowers = new Map<string, Spawn>();
@@ -30,14 +43,13 @@ export class Loans {
 
   constructor(private readonly overlay: Overlay) {}
 
-  /** Gives false if that cannot be done. */
-  lendTo(spawn: Spawn, given: Spot[]): boolean {
+  lendTo(spawn: Spawn, given: Spot[]): Lending {
     const owner = newOwner();
     const all = this.inSight(given);
     const isOurs = ({ path }: Spot): boolean =>
       !this.overlay.paths.isAroundEntry(path) && !this.overlay.paths.isFixed(path);
     const wanted = all.filter((spot) => this.isWanted(spot) || isOurs(spot));
-    if (wanted.length === 0) return true;
+    if (wanted.length === 0) return { isLent: true };
     this.borrowers.set(owner, spawn);
     // While Node waits for a child synchronously, a listener would only put the signal off.
     const isListening = (): boolean => [...this.borrowers.values()].some(({ child }) => child);
@@ -51,13 +63,15 @@ export class Loans {
       listen();
     };
     listen();
-    return this.lend(wanted, owner) || !wanted.some((spot) => this.isWanted(spot));
+    const error = this.lend(wanted, owner);
+    if (!error || !wanted.some((spot) => this.isWanted(spot))) return { isLent: true };
+    return { isLent: false, failure: UNEXPECTED.test(`${error.code}`) ? error : undefined };
   }
 
   /** For native code, or as the working folder. */
   lendToSelf(given: Spot[]): boolean {
     const wanted = this.inSight(given).filter((spot) => this.isWanted(spot));
-    return wanted.length === 0 || this.lend(wanted, this.self);
+    return wanted.length === 0 || !this.lend(wanted, this.self);
   }
 
   /** If the program listens too, it ends in its own time. Otherwise the signal takes its usual course. */
@@ -96,11 +110,11 @@ export class Loans {
     return !statsOf(place) || isLent(place, spot.path, this.overlay.paths.roots, ledger);
   }
 
-  /** Gives false if the disk refuses, or if another job has lent a different file of the same name. */
-  private lend(wanted: Spot[], owner: string): boolean {
+  /** Lends all or nothing. Gives the error if the disk refuses, or if another job has lent a different file of one name. */
+  private lend(wanted: Spot[], owner: string): NodeJS.ErrnoException | undefined {
     const { paths, room, removals } = this.overlay;
     const { roots } = paths;
-    const record = (ledger: Ledger, save: () => void): boolean => {
+    const record = (ledger: Ledger, save: () => void): void => {
       const { loans } = ledger;
       const entries = wanted
         .filter((spot) => this.overlay.isInSight(spot))
@@ -109,25 +123,34 @@ export class Loans {
           const fingerprint = isWatched || paths.isFolder(path) ? undefined : fingerprintOf(paths.sourceOf(path));
           return { path, file, place: pathFrom(roots.home, file), fingerprint, isWatched };
         });
-      const isTaken = entries.some(
+      const taken = entries.find(
         ({ place, fingerprint, isWatched }) => !isWatched && loans[place] && loans[place].fingerprint !== fingerprint,
       );
-      if (isTaken) return false;
+      if (taken) throw takenByOtherJob(taken.file);
       const fresh = entries.filter(({ place }) => !loans[place]);
       for (const { place, fingerprint, isWatched } of fresh)
         loans[place] = { fingerprint, owners: [], isWatched: isWatched || undefined };
       for (const { place } of entries) loans[place]?.owners.push(owner);
-      save();
-      for (const { path, file, fingerprint } of fresh.filter(({ isWatched }) => !isWatched)) {
-        mkdirSync(fingerprint ? dirname(file) : file, { recursive: true });
-        if (fingerprint) copyInto(file, paths.sourceOf(path), markOf(path));
+      try {
+        save();
+        for (const { path, file, fingerprint } of fresh.filter(({ isWatched }) => !isWatched)) {
+          mkdirSync(fingerprint ? dirname(file) : file, { recursive: true });
+          if (fingerprint) copyInto(file, paths.sourceOf(path), markOf(path));
+        }
+      } catch (error) {
+        // What is left with no owner is taken back.
+        for (const { place } of entries) loans[place]?.owners.pop();
+        throw error;
       }
       for (const { path, place } of entries.filter(({ path }) => !paths.isFixed(path) && !paths.isAroundEntry(path)))
         Object.assign(Object(loans[place]), { ifGone: removals.lineFor(path) });
-      return true;
     };
     this.watch();
-    return !!attempt(() => changeLedger(roots, record));
+    try {
+      changeLedger(roots, record);
+    } catch (error) {
+      return error as NodeJS.ErrnoException;
+    }
   }
 
   private watch(): void {
