@@ -4,6 +4,7 @@ import { hasModuleSyntax } from '../analysis/source-module.js';
 import type { FormerPlaces, Kind } from '../contract/layout.js';
 import type { NodeRequirement } from '../contract/manifest.js';
 import type { Start } from '../contract/start.js';
+import { isFile } from '../project/files.js';
 import type { NodeBinary } from '../project/native/node-binary.js';
 import type { Project } from '../project/project.js';
 import {
@@ -113,7 +114,11 @@ export async function makePlan(project: Project, options: PlanOptions, inputs: S
   );
   const held = [...own.filter((file) => native.files.has(file)), ...linkedData.map(({ module }) => module.file)];
   const written = gathered.usedPaths.filter(({ use, from }) => use === 'write' && from === 'place');
-  const isWritten = matcherOf(written);
+  // `${name}.js` might be any of a job's scripts, so there only a whole name counts.
+  const writtenByName = gathered.usedPaths.filter(
+    ({ use, from, pattern }) => use === 'write' && from !== 'tail' && isFile(pattern),
+  );
+  const isWritten = matcherOf(context.project.isCommand ? written : writtenByName);
   const kinds = new Map(held.map((file) => [file, kindOf(context, gathered, file, isWritten(file))]));
   const substitutes = new Map(
     held.flatMap((file) => {

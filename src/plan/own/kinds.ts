@@ -40,6 +40,8 @@ export function kindOf(
   // What git ignores is the program's to rewrite, even `public/data.js`. But a command's user has a `lib/build.js` too.
   const isCommandsCode = project.isCommand && isScript(file) && !!node && !isWritten;
   if (rules.git.isIgnored(file) && !rules.checkout.isBuildOutput(file) && !isCommandsCode) return 'default';
+  // `docs/data.js`, which a job writes for a web page and never loads.
+  if (isWritten && isScript(file) && !project.isCommand) return 'default';
   if (isScript(file) || node?.module.format === 'commonjs') return 'sealed';
   if (isForInterpreter(file)) return 'script';
   const isVariables = isDotenvName(file) && dirname(file) === project.folder;

@@ -8,7 +8,7 @@ import { isUnder, leadsTo } from '../modules/roots.js';
 import type { Spot } from '../rooms/project-paths.js';
 import { copyFolder, type ListOptions, listFolder, openFolder } from './folder-views.js';
 import type { Links } from './links.js';
-import type { Overlay } from './overlay.js';
+import type { Access, Overlay } from './overlay.js';
 import { type Call, type Rule, wrapCall } from './wrap-call.js';
 import type { Writes } from './writes.js';
 
@@ -16,7 +16,8 @@ declare const require: NodeJS.Require;
 const fs: typeof Fs = require('node:fs');
 
 const READS = ['access', 'exists', 'lstat', 'openAsBlob', 'readlink', 'stat', 'statfs'];
-const WRITES = ['appendFile', 'lutimes', 'mkdtemp', 'truncate', 'utimes', 'writeFile'];
+const WRITES = ['mkdtemp', 'mkdtempDisposable', 'mkstemp'];
+const AMENDS = ['appendFile', 'lutimes', 'truncate', 'utimes'];
 const PERMISSIONS = ['chmod', 'chown', 'lchmod', 'lchown'];
 
 export function asPath(value: unknown): string | undefined {
@@ -32,6 +33,11 @@ function isForWriting(flags: unknown): boolean {
     : typeof flags === 'string' && /[wa+]/.test(flags);
 }
 
+const keepsText = (flags: unknown): boolean =>
+  typeof flags === 'number' ? !(flags & fs.constants.O_TRUNC) : typeof flags === 'string' && !flags.includes('w');
+
+const flagIn = (options: unknown): unknown => Object(options).flag;
+
 function createRules(overlay: Overlay, writes: Writes, links: Links): Record<string, Rule> {
   const { paths, room } = overlay;
   const { roots, layout } = paths;
@@ -43,22 +49,24 @@ function createRules(overlay: Overlay, writes: Writes, links: Links): Record<str
     !!statsOf(given)?.isSymbolicLink() &&
     attempt(() => fs.realpathSync.native(given)) === roots.executable;
   const mapper =
-    (isWrite: boolean, map: (spot: Spot) => string) =>
+    (access: Access, map: (spot: Spot) => string) =>
     (args: unknown[], _?: unknown, at = 0): undefined => {
       const given = asPath(args[at]);
-      const spot = given && overlay.spotOf(given, isWrite);
+      const spot = given && overlay.spotOf(given, access);
       const mapped = spot && (isExecutable(given, spot) ? roots.executable : map(spot));
-      if (spot && isWrite && overlay.workplace) writes.sequels.push(() => overlay.workplace?.showChanges());
+      if (spot && access !== 'read' && overlay.workplace) writes.sequels.push(() => overlay.workplace?.showChanges());
       if (mapped && !leadsTo(given, mapped)) args[at] = given.endsWith(sep) ? mapped + sep : mapped;
     };
-  const read = mapper(false, (spot) => overlay.readable(spot));
-  const write = mapper(true, (spot) => writes.writable(spot));
-  const replace = mapper(true, (spot) => writes.replaceable(spot));
-  const remove = mapper(true, (spot) => writes.removable(spot));
-  const outside = mapper(false, (spot) => room.outsideOf(spot));
+  const read = mapper('read', (spot) => overlay.readable(spot));
+  const write = mapper('write', (spot) => writes.writable(spot));
+  const amend = mapper('amend', (spot) => writes.writable(spot));
+  const byFlags = (flags: unknown): typeof read => (!isForWriting(flags) ? read : keepsText(flags) ? amend : write);
+  const replace = mapper('write', (spot) => writes.replaceable(spot));
+  const remove = mapper('write', (spot) => writes.removable(spot));
+  const outside = mapper('read', (spot) => room.outsideOf(spot));
   // chmod(script, 0o755) changes the embedded copy. One made beside the executable would outlive this release.
-  const permit = mapper(true, (spot) => overlay.readable(spot));
-  const linkable = (args: unknown[]) => mapper(false, (spot) => links.targetFor(spot, `${asPath(args[1])}`))(args);
+  const permit = mapper('amend', (spot) => overlay.readable(spot));
+  const linkable = (args: unknown[]) => mapper('read', (spot) => links.targetFor(spot, `${asPath(args[1])}`))(args);
   const isEmbeddedFolder = (given: string): boolean => paths.isFolder(`${overlay.spotOf(given)?.path}`);
   const removeTree: Rule = (args) => {
     const isTree = Object(args[1]).recursive && isEmbeddedFolder(`${asPath(args[0])}`);
@@ -79,11 +87,13 @@ function createRules(overlay: Overlay, writes: Writes, links: Links): Record<str
     ...Object.fromEntries([
       ...READS.map((name) => [name, read]),
       ...WRITES.map((name) => [name, write]),
+      ...AMENDS.map((name) => [name, amend]),
       ...PERMISSIONS.map((name) => [name, permit]),
     ]),
-    open: (args) => (isForWriting(args[1]) ? write : read)(args),
-    readFile: (args) => (isForWriting((args[1] as { flag?: unknown } | undefined)?.flag) ? write : read)(args),
-    mkdir: mapper(true, (spot) => writes.creatable(spot)),
+    open: (args) => byFlags(args[1])(args),
+    readFile: (args) => byFlags(flagIn(args[1]))(args),
+    writeFile: (args) => (keepsText(flagIn(args[2])) ? amend : write)(args),
+    mkdir: mapper('write', (spot) => writes.creatable(spot)),
     readdir: whole(listFolder),
     opendir: whole(openFolder),
     copyFile: (args, form) => read(args) ?? write(args, form, 1),
@@ -94,7 +104,7 @@ function createRules(overlay: Overlay, writes: Writes, links: Links): Record<str
     unlink: remove,
     // A folder can be replaced only if it is empty, which its embedded files must have a say in.
     rename: (args, form) => (isEmbeddedFolder(`${asPath(args[1])}`) ? remove : replace)(args, form, 1) ?? remove(args),
-    watch: mapper(false, (spot) => (paths.isFolder(spot.path) ? writes.creatable(spot) : overlay.readable(spot))),
+    watch: mapper('read', (spot) => (paths.isFolder(spot.path) ? writes.creatable(spot) : overlay.readable(spot))),
     watchFile: outside,
     unwatchFile: outside,
     realpath(args) {
@@ -134,6 +144,18 @@ function createRules(overlay: Overlay, writes: Writes, links: Links): Record<str
   };
 }
 
+/** For what Node loads only when it is asked for. */
+function onFirstUse(holder: object, name: string, prepare: (value: object) => void): void {
+  const usual = Object.getOwnPropertyDescriptor(holder, name);
+  if (!usual?.get || !usual.configurable) return usual && prepare(Reflect.get(holder, name));
+  function get(): object {
+    const value = Reflect.get(Object.defineProperty(holder, name, usual as PropertyDescriptor), name);
+    prepare(value);
+    return value;
+  }
+  Object.defineProperty(holder, name, { get });
+}
+
 export function guardFs(overlay: Overlay, writes: Writes, links: Links): void {
   const rules = createRules(overlay, writes, links);
   const wrap = (holder: object, name: string, rule: Rule, form: Parameters<Rule>[1]): void => {
@@ -147,19 +169,16 @@ export function guardFs(overlay: Overlay, writes: Writes, links: Links): void {
   wrapAll(fs, '', 'callback');
   wrapAll(fs, 'Sync', 'sync');
   // Loading `fs.promises` takes longer than all the rest. `require('fs/promises')` passes no getter of ours.
-  const usual = Object.getOwnPropertyDescriptor(fs, 'promises');
-  if (overlay.paths.layout.mayLoadPromises || !usual?.get || !usual.configurable) wrapAll(fs.promises, '', 'promise');
-  else {
-    const get = (): unknown => {
-      wrapAll(Object.defineProperty(fs, 'promises', usual).promises, '', 'promise');
-      return fs.promises;
-    };
-    Object.defineProperty(fs, 'promises', { get });
-  }
+  if (overlay.paths.layout.mayLoadPromises) wrapAll(fs.promises, '', 'promise');
+  else onFirstUse(fs, 'promises', (promises) => wrapAll(promises, '', 'promise'));
   // Node reads this one in native code.
   const loadEnvFile: Rule = (args, form) => {
     args[0] ??= '.env';
     return rules.stat?.(args, form);
   };
   wrap(process, 'loadEnvFile', loadEnvFile, 'sync');
+  // A relative name starts from `report.directory`.
+  const writeReport: Rule = (args, form) =>
+    isAbsolute(`${asPath(args[0])}`) ? rules.writeFile?.(args, form) : undefined;
+  onFirstUse(process, 'report', (report) => wrap(report, 'writeReport', writeReport, 'sync'));
 }

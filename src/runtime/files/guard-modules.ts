@@ -110,6 +110,27 @@ export class ModuleMap {
     };
   }
 
+  /** Node searches in native code, so it is given the places in the tree. */
+  hookFindPackageJson(): void {
+    const { paths } = this.overlay;
+    const { roots } = paths;
+    const loader = Module as unknown as { findPackageJSON?(specifier: unknown, base?: unknown): string | undefined };
+    const { findPackageJSON: native } = loader;
+    if (!native) return;
+    const inTree = (name: unknown): unknown => {
+      const text = `${name}`;
+      const file = text.startsWith('file:') ? attempt(() => fileURLToPath(text)) : isAbsolute(text) && text;
+      const path = file ? this.pathOf(resolve(file)) : undefined;
+      return path === undefined ? name : roots.inTree(path) + (text.endsWith('/') ? '/' : '');
+    };
+    loader.findPackageJSON = (specifier, base) => {
+      const found = attempt(() => unguarded(() => native(inTree(specifier), inTree(base))));
+      const path = found && isUnder(found, roots.tree) && found.endsWith('package.json') && this.pathOf(found);
+      if (!path) return native(specifier, base);
+      return paths.kindOf(path) && !path.includes('node_modules/') ? roots.placeOf(path) : found;
+    };
+  }
+
   hookRequire(): void {
     const loader = Module as unknown as { _resolveFilename(...args: [string, Parent, boolean, Options]): string };
     const native = loader._resolveFilename;

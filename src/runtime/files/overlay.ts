@@ -20,6 +20,9 @@ export interface Workplace {
   showChanges(): void;
 }
 
+/** `amend` changes a file and needs the text that it has, as an append or `chmod` does. */
+export type Access = 'read' | 'write' | 'amend';
+
 export class Overlay {
   readonly removals: Removals;
   readonly omissions: Omissions;
@@ -36,15 +39,18 @@ export class Overlay {
   }
 
   /** Gives nothing for a path that is none of the guard's business. */
-  spotOf(given: string, isWrite = false): Spot | undefined {
+  spotOf(given: string, access: Access = 'read'): Spot | undefined {
     const { paths, room } = this;
     const spot = room.spotOf(given);
-    if (spot && !isWrite && paths.layout.omitted) this.omissions.noteRead(spot.path, () => this.readable(spot));
+    if (spot && access === 'read' && paths.layout.omitted)
+      this.omissions.noteRead(spot.path, () => this.readable(spot));
     if (!spot || isAbsolute(given)) return spot;
     // readFileSync('package.json') was not built from the program's location, so a real file there is the one meant.
     const isAlwaysEmbedded = paths.isFixed(spot.path) || !room.rightsOver(spot.path).read;
     if (!isAlwaysEmbedded || paths.isInCache(resolve(given))) return spot;
-    const isUsers = isWrite || (existsSync(given) && !isLent(room.outsideOf(spot), spot.path, paths.roots));
+    const mayCreate =
+      access === 'write' || (access === 'amend' && (!!paths.layout.command || !paths.isFixed(spot.path)));
+    const isUsers = mayCreate || (existsSync(given) && !isLent(room.outsideOf(spot), spot.path, paths.roots));
     return isUsers ? undefined : spot;
   }
 

@@ -33,13 +33,14 @@ export function withWorkingFolder(room: Room, paths: ProjectPaths): Room {
     return named && working[named] ? undefined : spot;
   }
 
-  /** A path is where its name says. If the code has two names for it, both lead to the one that exists. */
+  /** A path is where its name says. If the code has two names for it, both lead to the one that holds files. */
   function isInOwnFolder({ path, isFromWorkingFolder }: Spot): boolean {
     const named = namedAround(path);
     if (!named) return !!isFromWorkingFolder && (topFolders.has(topOf(path)) || path === '');
-    if (working[named] || existsSync(join(ownFolder, named))) return true;
+    if (working[named] || holdsState(join(ownFolder, named))) return true;
     // Format 3 wrote such a path by its other name, whichever the code used.
-    return !!isFromWorkingFolder && !holdsState(room.outsideOf({ path: named }));
+    if (holdsState(room.outsideOf({ path: named }))) return false;
+    return !!isFromWorkingFolder || existsSync(join(ownFolder, named));
   }
 
   const inOwnFolder = (spot: Spot): string | undefined =>

@@ -40,6 +40,7 @@ export function installGuard(roots: Roots, layout: Layout, isFirst: boolean): Gu
   guardFs(overlay, writes, links);
   guardChildren(overlay, modules, provider);
   if (roots.hasTree) modules.hookRequire();
+  if (roots.hasTree) modules.hookFindPackageJson();
   if (roots.hasTree && roots.start.registersHooks) modules.hookRegister();
   if (layout.omitted?.packages.length)
     process.on('uncaughtExceptionMonitor', (error) => overlay.omissions.noteError(error));
