@@ -119,7 +119,7 @@ export async function directStart(
     how: `run by ${runner.name}`,
     before: settings.before?.map(({ path, args }) => [
       ...[node, ...runner.words, ...nodeFlags, join(copy.root, path)],
-      ...args.map((word) => (settings.inHome?.includes(word) ? sandbox.home + word.slice(1) : word)),
+      ...args.map((word) => sandbox.fromHome(word, settings.inHome)),
     ]),
     words: [node, ...runner.words, ...nodeFlags, entry],
     env: hasTsconfig ? { TSX_TSCONFIG_PATH: copy.placeOf(tsconfig), TS_NODE_PROJECT: copy.placeOf(tsconfig) } : {},

@@ -51,8 +51,9 @@ export function askGit(folder: string, landmarks: string[], project: Project, sc
   const hasLandmark = (files: string[]): boolean => files.some((file) => landmarks.includes(file));
   const ignoredBy = (repository: string[]): string[] =>
     listFiles(folder, [...OTHERS, '--ignored', '--directory'], repository) ?? [];
-  const [tracked = [], untracked = []] = repositoryAbove(folder) ? [trackedIn(folder), listFiles(folder, OTHERS)] : [];
-  if (hasLandmark(tracked)) return { tracked, untracked, ignored: ignoredBy([]), repository: repositoryAbove(folder) };
+  const repository = repositoryAbove(folder);
+  const [tracked = [], untracked = []] = repository ? [trackedIn(folder), listFiles(folder, OTHERS)] : [];
+  if (hasLandmark(tracked)) return { tracked, untracked, ignored: ignoredBy([]), repository };
   // Before the first `git add`, an untracked file says nothing.
   if (hasLandmark(untracked)) return { tracked: [...tracked, ...untracked], untracked: [], ignored: ignoredBy([]) };
 

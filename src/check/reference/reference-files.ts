@@ -71,9 +71,12 @@ function addCheckout(copy: ProjectCopy, { project, manifest }: Subject): void {
     ...own.tracked.filter(isScript),
   ]);
   // A workspace that git does not know may still hold the settings of the compiler.
-  for (const folder of ancestors(project.folder).filter((each) => isFile(join(each, 'package.json'))))
-    for (const name of ['package.json', 'tsconfig.json', 'tsconfig.base.json'])
-      if (!own.repository) copy.addListed(project.folder, [join(folder, name)]);
+  const above = own.repository ? [] : ancestors(project.folder).filter((each) => isFile(join(each, 'package.json')));
+  for (const folder of above)
+    copy.addListed(
+      project.folder,
+      ['package.json', 'tsconfig.json', 'tsconfig.base.json'].map((name) => join(folder, name)),
+    );
   for (const file of tracked) if (basename(file) === 'package.json') copy.addPackagesFor(dirname(file));
 }
 

@@ -43,14 +43,14 @@ function obstacleOf(subject: Subject, sandbox: Sandbox, script: Script): string 
   const nodeFlags = flags.nodeFlag ?? [];
   const fitsNodeOptions = (flag: string): boolean =>
     process.allowedNodeEnvironmentFlags.has(flag) && !/^(-r|--require|--import)\b|\s/.test(flag);
-  const setsNodeOptions = Object.values(project.json.scripts ?? {}).some((text) => `${text}`.includes('NODE_OPTIONS'));
+  const allScripts = Object.values(project.json.scripts ?? {}).join();
+  const setsNodeOptions = allScripts.includes('NODE_OPTIONS');
   const needsRunner =
-    script.runner === 'node' &&
-    needsCompiling(script.entry) &&
-    !/tsx|ts-node|register|-types/.test(`${Object.values(project.json.scripts ?? {})}`);
+    script.runner === 'node' && needsCompiling(script.entry) && !/tsx|ts-node|register|-types/.test(allScripts);
   if (script.named !== script.entry) return `names ${script.named}, which has not been compiled`;
   if (needsRunner && !stripsTypes(sandbox.options.node)) return 'needs a Node that runs TypeScript';
-  if (reasonToBuild(subject)) return `cannot run as it was built, since ${reasonToBuild(subject)}`;
+  const reason = reasonToBuild(subject);
+  if (reason) return `cannot run as it was built, since ${reason}`;
   if (subject.manifest.settings?.before) return 'does not run the files of --before';
   if (flags.arg && script.args.length > 0) return 'has arguments, which --arg replaces';
   if (flags.dotenv && script.dotenvs.some(({ path }) => path !== flags.dotenv))
@@ -93,7 +93,7 @@ export async function scriptStart(
     return obstacle ? { obstacle } : plan;
   }
 
-  const fromHome = (word: string): string => (script.inHome.includes(word) ? sandbox.home + word.slice(1) : word);
+  const fromHome = (word: string): string => sandbox.fromHome(word, script.inHome);
   const plan = planned();
   if ('obstacle' in plan) {
     const start = await directStart(subject, sandbox, copy, script);

@@ -1,16 +1,16 @@
 // Plans copies of real files. A link is made to lead to a copy of what it leads to, and never out of the sandbox.
-import { lstatSync, readFileSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { attempt } from '../../contract/attempt.js';
 import { isFolder, isInstalled, isWithin, namesIn } from '../../project/files.js';
 import { displayPath } from '../../project/read-text.js';
-import type { FileSet } from './file-set.js';
+import { statsOf } from '../../runtime/disk/disk.js';
+import { type FileSet, MOST_LINKS_IN_A_ROW } from './file-set.js';
 import { copyRepository } from './repository-copy.js';
 
 /** A link may lead to a whole disk. */
 const MOST_LINKED_MB = 500;
-const MOST_LINKS_IN_A_ROW = 40;
 const BYTES_PER_ENTRY = 4096;
 
 export interface CopyRules {
@@ -30,8 +30,6 @@ export function endOfPath(path: string, followed = 0): string {
   const target = followed < MOST_LINKS_IN_A_ROW && attempt(() => readlinkSync(direct));
   return target ? endOfPath(resolve(dirname(direct), target), followed + 1) : direct;
 }
-
-const statsOf = (path: string): Stats | undefined => attempt(() => lstatSync(path, { throwIfNoEntry: false }));
 
 function isLargerThan(limit: number, path: string): boolean {
   const found = [path];

@@ -2,10 +2,10 @@
 import fs, { type Stats } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { attempt } from '../../contract/attempt.js';
 import { failure } from '../../options/polyglot-error.js';
 import { namesIn } from '../../project/files.js';
 import { displayPath } from '../../project/read-text.js';
+import { statsOf } from '../../runtime/disk/disk.js';
 import { removeTree } from './clean-up.js';
 import type { Entry, FileSet } from './file-set.js';
 
@@ -23,8 +23,6 @@ export interface Touched {
   file: string;
   before: Entry | undefined;
 }
-
-const statsOf = (path: string): Stats | undefined => attempt(() => fs.lstatSync(path, { throwIfNoEntry: false }));
 
 /** Every write moves the time of the last status change, and no program can set that back. */
 const stampOf = (stats: Stats): string =>

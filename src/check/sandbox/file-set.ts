@@ -10,7 +10,7 @@ export type Entry =
   /** A link to `/dev/null` or its like, which holds no data. */
   | { type: 'device'; target: string };
 
-const MOST_LINKS_IN_A_ROW = 40;
+export const MOST_LINKS_IN_A_ROW = 40;
 
 /** What the sandbox is to hold at the start of a run. Each folder comes before what is in it. */
 export class FileSet {

@@ -104,6 +104,11 @@ export class Sandbox {
     return isWithin(place, this.run) ? place : inRoot(place);
   }
 
+  /** An argument or a value as a run gets it, where `inHome` has those that begin in the home folder. */
+  fromHome(word: string, inHome: string[] = []): string {
+    return inHome.includes(word) ? this.home + word.slice(1) : word;
+  }
+
   /** What every run starts with. git needs its config to commit, and may write to it. */
   commonFiles(): FileSet {
     const files = new FileSet(this.run);

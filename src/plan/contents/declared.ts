@@ -46,6 +46,8 @@ export function addDeclaredFiles(context: Context, graph: ModuleGraph, selection
       forDevelopers.set(folder, isForDevelopers(dirname(folder)) || isDotFolder(folder) || isFolderOfTests(folder));
     return !!forDevelopers.get(folder);
   }
+  const isUnneeded = (file: string): boolean =>
+    isCloned && (LOCK_FILE.test(basename(file)) || isForDevelopers(dirname(file)));
   const isImported = (file: string): boolean =>
     file === project.entry || (graph.get(file)?.reach === 'certain' && isModuleFile(file));
   const describesModule = (file: string): boolean => isForEditor(file) && isFile(moduleDescribedBy(file));
@@ -53,7 +55,7 @@ export function addDeclaredFiles(context: Context, graph: ModuleGraph, selection
   for (const file of new Set([...declared.files, ...(isCloned ? buildOutputOf(context, graph) : [])])) {
     if (selection.files.has(file) || selection.beside.has(file) || rules.matchesExclude(file)) continue;
     if (isImported(file) || describesModule(file) || isBuiltFile(file)) continue;
-    if (isCloned && (LOCK_FILE.test(basename(file)) || isForDevelopers(dirname(file)))) selection.unneeded.add(file);
+    if (isUnneeded(file)) selection.unneeded.add(file);
     else if (rules.git.transformedTextOf(file) !== undefined) selection.leaveOut(file, 'may be a secret', true);
     else if (isCloned && statSync(file).size > LARGEST_UNNAMED_BYTES) {
       const reason = rules.reasonToLeave(file);
@@ -63,8 +65,6 @@ export function addDeclaredFiles(context: Context, graph: ModuleGraph, selection
   }
   for (const link of declared.leadingOut.filter((each) => !selection.folders.has(each) && !selection.files.has(each)))
     if (!selection.beside.has(link)) selection.leaveOut(link, 'a link to what git does not track', true);
-  selection.absentTracked = declared.absent.filter(
-    (file) => !isCloned || !(LOCK_FILE.test(basename(file)) || isForDevelopers(dirname(file))),
-  );
+  selection.absentTracked = declared.absent.filter((file) => !isUnneeded(file));
   selection.explain(isCloned ? 'git tracks it, or a build step made it' : 'npm publishes it');
 }

@@ -74,13 +74,13 @@ class Children {
     const provision = provider.provide([...given, ...absolute.flatMap(({ through }) => through)], spawn);
     const { paths } = overlay;
     // An absolute path can be replaced by that of the cache's copy, and a relative one cannot.
-    const goesByRelativeNames =
+    const goesByRelativeNames = (): boolean =>
       relative.some(({ path }) => paths.isEmbedded(path)) ||
       (!!chosen && paths.isAroundEntry(chosen.path)) ||
       (!chosen &&
         provider.isOwnFolder(cwd) &&
         provision.paths.some((path) => !given.some((spot) => spot.path === path) && paths.kindOf(path)));
-    if (provision.failure && goesByRelativeNames) {
+    if (provision.failure && goesByRelativeNames()) {
       spawn.onEnd?.();
       throw provision.failure;
     }

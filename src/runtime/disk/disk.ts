@@ -4,6 +4,7 @@ import {
   type Dirent,
   existsSync,
   lstatSync,
+  opendirSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -43,8 +44,14 @@ export const bytesIn = (file: string): Buffer | undefined =>
 
 export const isFolderAt = (file: string): boolean => !!statsOf(file, statSync)?.isDirectory();
 
-/** An empty folder holds none. */
-export const holdsState = (file: string): boolean => (isFolderAt(file) ? entriesIn(file).length > 0 : existsSync(file));
+/** An empty folder holds none. The guard may ask at every call, so a large one is not listed. */
+export function holdsState(file: string): boolean {
+  if (!isFolderAt(file)) return existsSync(file);
+  const folder = attempt(() => opendirSync(file));
+  const first = attempt(() => folder?.readSync());
+  folder?.closeSync();
+  return !!first;
+}
 
 /** A name in the same folder, under which to make a file before it is renamed in. */
 export const scratchBeside = (file: string): string =>
