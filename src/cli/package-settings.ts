@@ -9,8 +9,7 @@ import { PolyglotError, usageError } from '../options/polyglot-error.js';
 import { isFolder } from '../project/files.js';
 import { ancestors, readPackageJson } from '../project/package-json.js';
 import { displayPath, readText } from '../project/read-text.js';
-import { readBefore } from '../scripts/before.js';
-import { asWord } from '../scripts/equivalent-command.js';
+import { readBefore, writeBefore } from '../scripts/before.js';
 import { hasStart, otherScripts, readScript } from '../scripts/read-script.js';
 import { assertNotWorkspaceRoot, binBuilds } from './bin-builds.js';
 
@@ -33,9 +32,8 @@ function fromFolder(folder: string, tool: unknown, where: string): Given {
   const rebase = (pattern: string): string =>
     isHere || isPackage(pattern) ? pattern : relative('.', resolve(folder, pattern));
   function rebaseBefore(text: string): string {
-    const { path, args, inHome } = readBefore(text, folder);
-    const words = args.map((word) => (inHome.includes(word) ? word.replace(/(?<=^~\/).+/s, asWord) : asWord(word)));
-    return [asWord(rebased(path)), ...words].join(' ');
+    const step = readBefore(text, folder);
+    return writeBefore({ ...step, path: rebased(step.path) });
   }
   return {
     ...settings,

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { usageError } from '../options/polyglot-error.js';
 import { isFile } from '../project/files.js';
+import { asWord } from './equivalent-command.js';
 import { toolNamed } from './reading/tools.js';
 import { asWritten, HOME, isUnknown, wordsIn } from './reading/words.js';
 
@@ -11,6 +12,18 @@ export interface BeforeStep {
   args: string[];
   /** Those of `args` that begin in the home folder. */
   inHome: string[];
+}
+
+export const stepFrom = (path: string, words: string[]): BeforeStep => ({
+  path,
+  args: words.map(asWritten),
+  inHome: words.filter((word) => word.startsWith(HOME)).map(asWritten),
+});
+
+/** The reverse of `readBefore`. A shell expands `~/` only outside quotes. */
+export function writeBefore({ path, args, inHome }: BeforeStep): string {
+  const words = args.map((word) => (inHome.includes(word) ? word.replace(/(?<=^~\/).+/s, asWord) : asWord(word)));
+  return [asWord(path), ...words].join(' ');
 }
 
 /** `folder` is where the path starts from. */
@@ -23,9 +36,5 @@ export function readBefore(text: string, folder = '.'): BeforeStep {
     );
   const hasRunner = !!toolNamed(`${words[0]}`)?.runner && !isFile(resolve(folder, `${words[0]}`));
   const [path = '', ...args] = words.slice(hasRunner ? 1 : 0);
-  return {
-    path: asWritten(path),
-    args: args.map(asWritten),
-    inHome: args.filter((word) => word.startsWith(HOME)).map(asWritten),
-  };
+  return stepFrom(asWritten(path), args);
 }

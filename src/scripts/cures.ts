@@ -1,11 +1,12 @@
 // How to run a step of a script that is not its program, and what is still different then.
 import { relative, resolve } from 'node:path';
 import { displayPath } from '../project/read-text.js';
+import { stepFrom, writeBefore } from './before.js';
 import { asWord } from './equivalent-command.js';
 import type { Launch } from './reading/launch.js';
 import type { Remark } from './reading/remarks.js';
 import type { Step } from './reading/steps.js';
-import { asWritten, HOME, isUnknown } from './reading/words.js';
+import { asWritten, isUnknown } from './reading/words.js';
 
 interface Started {
   step: Step;
@@ -46,13 +47,10 @@ export function curesFor(
 ): { file: string; flag: string; build: string } {
   const { args } = other.launch;
   const path = asWord(displayPath(file));
-  const words = args.map((word) =>
-    word.startsWith(HOME) ? `~${asWord(word.slice(2))}`.replace("~''", '~') : asWord(word),
-  );
   const ownArgs = args.map((arg) => ` --arg=${asWord(asWritten(arg))}`).join('');
   return {
     file,
-    flag: [`--before ${asWord([path, ...words].join(' '))}`, ...flagsFor(other, program)].join(' '),
+    flag: [`--before ${asWord(writeBefore(stepFrom(displayPath(file), args)))}`, ...flagsFor(other, program)].join(' '),
     build: `polyglot build ${path} --data-dir . --chdir . --include-tracked${ownArgs}`,
   };
 }

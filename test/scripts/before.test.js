@@ -151,4 +151,13 @@ test('an uncommitted password among a step’s arguments gets a warning', () => 
   assert.match(bareBuild(cwd, ['--before', 'first.js --password hunter22']).warned, 'may be a password (--password)');
 });
 
+test('the cure keeps a path in the home folder that has a space', () => {
+  const cwd = folder(
+    job('node first.js ~/"my files" && node job.js', '', { 'first.js': 'console.log(process.argv[2])' }),
+  );
+  const [, word] = /add --before (.*)\.$/.exec(bareBuild(cwd).warned);
+  const [text, home] = [succeeds(run(['sh', '-c', `printf %s ${word}`])), folder()];
+  succeeds(bareBuild(cwd, ['--before', text]).run([], { home }), `${home}/my files\n`);
+});
+
 test.run();
